@@ -9,6 +9,8 @@ from osgeo import gdal
 
 from ..core.errors import InputError
 from ..core.flow import drag
+from ..core.flow.noise import noise_halo, noise_level, without_noise
+from .areas import cell_metres
 from .crs import spatial_reference, transform
 from .gdal_calls import gdal_errors, required
 from .grid import Grid, Window
@@ -17,6 +19,9 @@ from .warping import resample
 
 _MOST_SOURCE_CELLS = 4_000_000
 _WIDEST_RIM = 1000
+_PATCHES_A_SIDE, _PATCH = 8, 16
+_NOISY_CELLS = (20.0, 150.0)
+"""In metres. In finer DEMs a ripple is real or soon averaged out, and in coarser ones it is the relief itself."""
 _LOWEST_LAND, _HIGHEST_LAND = -500.0, 9000.0
 _LENGTH_UNITS = {
     1.0: ("m", "meter", "meters", "metre", "metres"),
@@ -37,10 +42,25 @@ class ElevationMap:
         raster.require_crs()
         self.raster = raster
         self.unit = _vertical_unit(raster)
+        self.noise = 0.0
+        self._cell_size = 0.0
+
+    def filter_noise(self, cell_size: float) -> None:
+        """Measure `noise` across the whole raster, and from now on take it out of cells of this many metres."""
+        grid = self.raster.grid
+        if _NOISY_CELLS[0] <= cell_metres(grid) <= _NOISY_CELLS[1]:
+            rows, columns = (np.linspace(0, max(side - _PATCH, 0), _PATCHES_A_SIDE) for side in grid.shape)
+            windows = (Window(int(column), int(row), _PATCH, _PATCH) for row in rows for column in columns)
+            self.noise = noise_level(self._metres(self.raster.read(window, [0])[0]) for window in windows)
+            self._cell_size = cell_size
 
     def cells(self, grid: Grid) -> np.ndarray:
         """Elevation in metres, interpolated smoothly: the flow model would magnify any ripple."""
-        return _read_on(self.raster, grid, self._metres, "cubic")
+        if not self.noise:
+            return _read_on(self.raster, grid, self._metres, "cubic")
+        wider = grid.whole.grown(noise_halo(self._cell_size))
+        elevation = _read_on(self.raster, grid.part(wider), self._metres, "cubic")
+        return without_noise(elevation, self.noise, self._cell_size)[grid.whole.within(wider)]
 
     def blocks(self, grid: Grid) -> np.ndarray:
         """Mean elevation in metres."""
@@ -54,11 +74,15 @@ class ElevationMap:
 
 
 class RoughnessMap:
-    """Roughness lengths in metres, read as `drag.smoothness`. 0 is water and a negative value is missing."""
+    """Roughness lengths in metres, read as `drag.smoothness`. 0 is water and a negative value is missing.
 
-    def __init__(self, raster: Raster) -> None:
+    Lengths below `least` are raised to it before any are averaged.
+    """
+
+    def __init__(self, raster: Raster, least: float = drag.WATER) -> None:
         raster.require_crs()
         self.raster = raster
+        self.least = least
 
     def cells(self, grid: Grid) -> np.ndarray:
         return _read_on(self.raster, grid, self._smoothness, "average")
@@ -73,7 +97,7 @@ class RoughnessMap:
                 f"{drag.ROUGHEST:g} m. If these are land cover classes, turn them into lengths with the "
                 "roughness algorithm first. If the value means missing, set it as the layer's nodata."
             )
-        return drag.smoothness(values)
+        return drag.smoothness(np.maximum(values, self.least))
 
 
 def source_cells_per_cell(raster: Raster, grid: Grid) -> tuple[float, float]:

@@ -104,6 +104,7 @@ class FlowModel:
     @property
     def metadata(self) -> dict[str, object]:
         """What an output should say of the model that made it."""
+        dem = self._surveys[0].dem
         return {
             "flow_model": "Linear spectral model of orography, with roughness changes and the drag law",
             "generalised_wind": f"{drag.GENERALISED_SPEED:g} m/s at {drag.GENERALISED_HEIGHT:g} m over flat "
@@ -111,6 +112,8 @@ class FlowModel:
             "height_above": _HEIGHT_ABOVE[self._solver.options.above_ground],
             "lee_shelter": "yes" if self._solver.options.lee_shelter else "no",
             "regional_share": self._solver.options.regional_share,
+            "storm_roughness": "yes" if self.least_roughness > drag.WATER else "no",
+            "dem_noise": dem.noise if dem else 0.0,
             "inflow": ", ".join(f"{direction:.1f}" for direction in self.inflow),
         }
 
@@ -119,6 +122,12 @@ class FlowModel:
         """The one roughness length, if there is no map of them."""
         roughness = self._surveys[0].roughness
         return None if isinstance(roughness, RoughnessMap) else roughness
+
+    @property
+    def least_roughness(self) -> float:
+        """What smoother cells of the roughness map were raised to, in metres."""
+        roughness = self._surveys[0].roughness
+        return roughness.least if isinstance(roughness, RoughnessMap) else drag.WATER
 
     def tile(self, window: Window, direction: bool = False, upwind_roughness: bool = False) -> Fields:
         """The fields in a window of `grid`."""
@@ -236,18 +245,22 @@ def flow_model(
             "Open farmland is about 0.05 m and forest about 1 m."
         )
     layout = lay_out(base, cell_size, extent)
-    surface = RoughnessMap(roughness) if isinstance(roughness, Raster) else max(roughness, drag.WATER)
+    options = options or FlowOptions()
+    least = options.least_roughness
+    surface = RoughnessMap(roughness, least) if isinstance(roughness, Raster) else max(roughness, drag.WATER)
     relief = None if dem is None else ElevationMap(dem)
+    if relief and options.filter_dem:
+        relief.filter_noise(layout.lattice.cell_size)
     survey = survey_ground(layout, relief, surface, layout.output, run.part(0, 0.9))
     if not survey.covers_any(layout.output):
         raise InputError(NO_OVERLAP)
-    solver = Solver(
-        layout.lattice, layout.latitude, tuple(sectors.centres.tolist()), options or FlowOptions()
-    )
+    solver = Solver(layout.lattice, layout.latitude, tuple(sectors.centres.tolist()), options)
     model = FlowModel(checked, sectors, solver, [survey], base.grid.crs)
     describe_ground(survey, sectors, run)
     run.info(f"Heights are measured from the {model.metadata['height_above']}.")
-    if solver.options.lee_shelter:
+    if model.least_roughness > drag.WATER:
+        run.info(f"The fields are for storms, so no roughness is below that of waves, {least:g} m (STORM).")
+    if options.lee_shelter:
         run.warn("Lee shelter is on. It is empirical and lowers the wind: check it before you design on it.")
     if extent is not None:
         warn_of_margin("the extent", survey.least_margin(layout.output), run)

@@ -86,6 +86,11 @@ def describe_ground(survey: Survey, sectors: Sectors, run: Run) -> None:
         )
     elif dem.unit not in (None, 1):
         run.info(f"The heights of {dem.raster.name} were multiplied by {dem.unit:.4g} to give metres.")
+    if dem.noise:
+        run.info(
+            f"Up to {dem.noise:g} m of short ripple in {dem.raster.name} is taken for noise and smoothed out. "
+            "If it is real, as on dunes, switch FILTER_DEM off under Advanced."
+        )
     if (survey.elevation[~survey.beyond] < -40).sum() > 0.02 * (~survey.beyond).sum():
         run.warn(
             f"Much of {dem.raster.name} lies far below sea level. If that is the sea floor, set it to 0: "

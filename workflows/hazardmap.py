@@ -114,7 +114,9 @@ def prepared_hazard(job: HazardJob, folder: Path, run: Run) -> Iterator[Hazard]:
         path = str(Path(scratch) / "land cover.tif")
         cells = working_grid(job.dem, job.cell_size, job.extent, [point for point in points if point])
         grid = grid_for_model(job.landcover, cells)
-        write_roughness(job.landcover, grid, job.roughness, path, run.part(0.35, 0.6), warn_of_gaps=False)
+        # Waves roughen the water before it is averaged with its shore.
+        settings = replace(job.roughness, least=max(job.roughness.least, job.options.least_roughness))
+        write_roughness(job.landcover, grid, settings, path, run.part(0.35, 0.6), warn_of_gaps=False)
         roughness = Raster(path)
         try:
             model = flow_model(
@@ -181,9 +183,8 @@ def _tied(
         evidence = replace(
             evidence, maxima=fits.maxima, estimator=lambda own: replace(how, power=float(np.max(own.power)))
         )
-    transfer = transfer_from(
-        evidence, job.siting, sites, Flow(model.grid, model.sectors, job.height, exposure), run
-    )
+    flow = Flow(model.grid, model.sectors, job.height, exposure, least_roughness=model.least_roughness)
+    transfer = transfer_from(evidence, job.siting, sites, flow, run)
     steep = [name for name, anchor in transfer.anchors.items() if anchor.site.point in steep_points]
     if steep and len(sites) > 1:
         run.warn(

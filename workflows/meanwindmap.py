@@ -71,7 +71,7 @@ def map_mean_wind(job: MeanWindJob, output: str, quality: str, report: str, run:
         run=run.part(0, 0.1),
         cell_size=job.cell_size,
         extent=job.extent,
-        options=job.options,
+        options=replace(job.options, storm=False),
     )
     fields = fields_at_stations(model, points, run.part(0.1, 0.25))
     inside = _inside(fields, points, run)

@@ -118,13 +118,17 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Flow:
-    """The fields that a map is made from. `at` gives them at a point and height, or raises InputError."""
+    """The fields that a map is made from. `at` gives them at a point and height, or raises InputError.
+
+    A station's own roughness is raised to `least_roughness`, as the fields' was: gusts measure a calmer sea.
+    """
 
     grid: Grid
     sectors: Sectors
     height: float
     at: Callable[[Point, float], Exposure]
     has_roughness: bool = True
+    least_roughness: float = drag.WATER
 
 
 @dataclass(frozen=True)
@@ -225,11 +229,12 @@ def _anchor(
     mapped = flow.at(site.point, site.height)
     chosen = siting.exposure == GUSTINESS
     gusts = None if record is None else _gustiness(record, site, sectors, notes if chosen else None, siting)
+    gusts = None if gusts is None else np.maximum(gusts, flow.least_roughness)
     lengths = gusts if chosen and gusts is not None else np.full(sectors.count, np.nan)
     source = "gustiness"
     if siting.table is not None:
         rows = rows_for_station(siting.table, name, "The exposure table")
-        given = roughness_of_table(rows, sectors, site.height, notes)
+        given = np.maximum(roughness_of_table(rows, sectors, site.height, notes), flow.least_roughness)
         lengths, source = np.where(np.isnan(given), lengths, given), "the exposure table"
     if np.isfinite(lengths).any():
         used = mapped.with_roughness(lengths)

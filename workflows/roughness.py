@@ -40,7 +40,8 @@ _INTERPOLATED_SHARE = 0.21
 class RoughnessSettings:
     """An empty `legend` or `field` is recognised from the data.
 
-    The user's `table` replaces the `published` one, unless `complete_table` lets that fill its gaps.
+    The user's `table` replaces the `published` one, unless `complete_table` lets that fill its gaps. No class
+    is smoother than `least`.
     """
 
     published: str = classes.DTU
@@ -49,6 +50,7 @@ class RoughnessSettings:
     legend: str = ""
     field: str = ""
     water: float = WATER
+    least: float = 0.0
 
 
 def _open_cover(landcover: Raster | Vector, field: str, run: Run) -> _Cover:
@@ -102,6 +104,7 @@ def write_roughness(
     if settings.water != WATER:
         values = {code: settings.water if z0 == WATER else z0 for code, z0 in values.items()}
         method += f", water at {settings.water:g} m"
+    values = {code: max(z0, settings.least) for code, z0 in values.items()}
     run.info(f"Roughness of {cover.name}: {method}.")
     unknown = sorted(set(counts) - set(values))
     if len(unknown) == len(counts):

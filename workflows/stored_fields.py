@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..core.flow.drag import WATER, WAVES
 from ..core.hazard.climate import Climate
 from ..core.hazard.exposure import Exposure
 from ..formats.crs import Point
@@ -39,7 +40,8 @@ class StoredFields:
 
     def flow(self, height: float) -> Flow:
         has_roughness = self.roughness(Window(0, 0, 1, 1), height) is not None
-        return Flow(self.fields.grid, self.fields.sectors, height, self.at, has_roughness)
+        least = WAVES if self.fields.raster.metadata.get("storm_roughness") == "yes" else WATER
+        return Flow(self.fields.grid, self.fields.sectors, height, self.at, has_roughness, least)
 
     def climate(self, transfer: Transfer, window: Window) -> Climate:
         height = transfer.conversion.height

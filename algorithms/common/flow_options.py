@@ -25,7 +25,18 @@ _FLAGS = (
 )
 
 
-def parameters() -> list[Parameter]:
+def parameters(storms: bool = True) -> list[Parameter]:
+    """Without `storms` the winds are ordinary ones, and there is no choice of that."""
+    storm = Flag(
+        "STORM",
+        "Roughness as in a storm",
+        "Water and anything smoother get the 0.002 m of waves, and the wind remembers more of the ground upwind. "
+        "This predicts stations' extreme winds better. Switch it off for ordinary winds. It has no effect with "
+        "a regional share of 0, or without a map of land cover or roughness.",
+        True,
+        optional=True,
+        advanced=True,
+    )
     return [
         Flag(
             "LEE_SHELTER",
@@ -54,12 +65,26 @@ def parameters() -> list[Parameter]:
             maximum=1,
             advanced=True,
         ),
+        *[storm] * storms,
+        Flag(
+            "FILTER_DEM",
+            "Remove the DEM's noise",
+            "Satellite DEMs such as SRTM have about a metre of ripple, which would change the wind on flat land "
+            "by several per cent. It is measured and smoothed out. Hills and smooth DEMs are left as they are.",
+            True,
+            optional=True,
+            advanced=True,
+        ),
     ]
 
 
 def read(arguments: Mapping[str, Any]) -> FlowOptions:
     return FlowOptions(
-        arguments["LEE_SHELTER"], arguments["HEIGHT_ABOVE"] == _GROUND, arguments["REGIONAL_SHARE"]
+        arguments["LEE_SHELTER"],
+        arguments["HEIGHT_ABOVE"] == _GROUND,
+        arguments["REGIONAL_SHARE"],
+        storm=arguments.get("STORM", FlowOptions.storm),
+        filter_dem=arguments.get("FILTER_DEM", FlowOptions.filter_dem),
     )
 
 

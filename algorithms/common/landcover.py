@@ -46,8 +46,8 @@ def class_parameters(advanced: bool) -> list[Parameter]:
         Number(
             "WATER_Z0",
             "Roughness length of water (m)",
-            "0.0002 m is the wind atlases' value for average winds. The waves of a storm give about 0.002 m, "
-            "which lowers the wind over water and at the shore.",
+            "0.0002 m is the wind atlases' value for average winds. For storms the flow model raises it "
+            "to the 0.002 m of waves, unless you switch that off (STORM).",
             WATER,
             minimum=WATER,
             maximum=0.02,

@@ -56,7 +56,7 @@ class HazardMap(Algorithm):
             Number(
                 "MODEL_ERROR",
                 "Model's error for the bounds (%)",
-                "One standard deviation, outside steep terrain. Empty takes the error measured at Dutch "
+                "One standard deviation, outside steep terrain. Empty takes a cautious figure from Dutch "
                 "stations. With many stations of your own, give the report's leave-one-out RMSE.",
                 optional=True,
                 minimum=0,

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 KARMAN = 0.4
 WATER = 0.0002
 """Roughness length of water, in metres. Nothing is taken to be smoother."""
+WAVES = 0.002
+"""Roughness length of water in a storm, in metres: Charnock's 0.0144 u*²/g in the generalised wind."""
 ROUGHEST = 10.0
 """No surface has a longer roughness length, in metres."""
 

@@ -53,24 +53,46 @@ def _share_table(height: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def wedge_kernel(
-    lattice: Lattice, height: float, direction: float, width: float, regional_share: float = 0.0
+    lattice: Lattice,
+    height: float,
+    direction: float,
+    width: float,
+    regional_share: float = 0.0,
+    footprint: float = 1.0,
 ) -> Kernel:
     """The weights of the ground upwind, in a wedge `width` degrees wide. They add up to 1.
 
-    The weight of each ring is the increase of `adjusted_share` across it. `regional_share` of the whole is
-    instead spread evenly over the distances up to 40 km.
+    The weight of each ring is the increase of `adjusted_share` across it, at `footprint` times the step's
+    distances. `regional_share` of the whole is instead spread evenly over the distances up to 40 km.
     """
     parts = []
     for far, radius, factor in ((False, lattice.near_halo, 1), (True, lattice.far_radius, lattice.block)):
-        distances, weights = _rings(lattice, height, regional_share)[far]
-        rays = int(max(np.radians(width) * radius * (1 if far else 2), 16))
-        steps = -lattice.upwind(direction + width * ((np.arange(rays) + 0.5) / rays - 0.5)) / factor
+        distances, weights = _rings(lattice, height, regional_share, footprint)[far]
+        steps = _rays(lattice, direction, width, np.radians(width) * radius * (1 if far else 2)) / factor
         parts.append(_spread(weights, distances, steps, radius))
     return Kernel(parts[0], parts[1])
 
 
+def regional_kernel(lattice: Lattice, direction: float, width: float) -> Kernel:
+    """The weights of a wedge in which each kilometre up to 40 km counts alike, on blocks alone. They add up to 1."""
+    radius = lattice.far_radius
+    reach = min(radius * lattice.block * lattice.shortest_step, REACH)
+    distances = (np.arange(2 * radius) + 0.5) * reach / (2 * radius)
+    steps = _rays(lattice, direction, width, np.radians(width) * radius) / lattice.block
+    weights = np.full(len(distances), 1 / len(distances))
+    return Kernel(np.zeros((1, 1), dtype=np.float32), _spread(weights, distances, steps, radius))
+
+
+def _rays(lattice: Lattice, direction: float, width: float, wanted: float) -> np.ndarray:
+    """The (columns, rows) in one metre downwind, along rays that fill a wedge evenly."""
+    count = int(max(wanted, 16))
+    return -lattice.upwind(direction + width * ((np.arange(count) + 0.5) / count - 0.5))
+
+
 @lru_cache(maxsize=8)
-def _rings(lattice: Lattice, height: float, regional_share: float) -> list[tuple[np.ndarray, np.ndarray]]:
+def _rings(
+    lattice: Lattice, height: float, regional_share: float, footprint: float
+) -> list[tuple[np.ndarray, np.ndarray]]:
     """The distances and weights of the near rings, and of the far ones that take over from them."""
     handover = lattice.near_halo * lattice.shortest_step
     reach = lattice.far_radius * lattice.block * lattice.shortest_step
@@ -82,7 +104,9 @@ def _rings(lattice: Lattice, height: float, regional_share: float) -> list[tuple
         edges = np.linspace(0, min(longest, REACH), count + 1)
         distances = (edges[1:] + edges[:-1]) / 2
         near = taper(2 * distances / handover - 1)
-        shares = (1 - regional_share) * adjusted_share(height, edges) + regional_share * edges / REACH
+        shares = (1 - regional_share) * adjusted_share(
+            height, edges / footprint
+        ) + regional_share * edges / REACH
         rings.append((distances, np.diff(shares) * (1 - near if far else near)))
     total = sum(weights.sum() for _, weights in rings)
     return [(distances, weights / total) for distances, weights in rings]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,9 +11,9 @@ import numpy as np
 from scipy import ndimage
 
 from . import canopy, drag
-from .fetch import wedge_kernel
+from .fetch import regional_kernel, wedge_kernel
 from .orography import Perturbation, hill_kernels, orographic_factor, turning
-from .scales import Convolver, Enlarger, Kernel, Lattice, TwoScales, add_linearly
+from .scales import Convolver, Enlarger, Lattice, TwoScales, add_linearly
 from .shelter import sheltered, wake_depth
 from .steepness import CAPPED_ABOVE, headroom, limited
 
@@ -40,11 +40,29 @@ class FlowOptions:
 
     Heights count from the displacement height of forest and towns, or with `above_ground` from the ground.
     `regional_share` is the part of the roughness effect that follows the whole 40 km upwind.
+
+    With `storm` water has waves, the ground nearby counts to `footprint` times the distances of WAsP's step, and
+    the region is a fan `fan` degrees wide. A share of 0 is WAsP's model, which has none of the three.
+
+    `filter_dem` has the DEM's noise taken out as it is read.
     """
 
     lee_shelter: bool = False
     above_ground: bool = False
     regional_share: float = 0.5
+    storm: bool = True
+    footprint: float = 2.0
+    fan: float = 120.0
+    filter_dem: bool = True
+
+    @property
+    def is_storm(self) -> bool:
+        return self.storm and self.regional_share > 0
+
+    @property
+    def least_roughness(self) -> float:
+        """In metres. Smoother cells of a roughness map are raised to it as they are read."""
+        return drag.WAVES if self.is_storm else drag.WATER
 
 
 @dataclass
@@ -103,9 +121,10 @@ class Solver:
         terrain, depths = self._terrain(ground), self._wake_depths(ground)
         for level, height in enumerate(heights):
             cover = self._cover(ground, height)
-            self._fill_log_speeds(speed[level], ground, cover, height, self.options.regional_share)
-            if lengths is not None or self.options.above_ground:
-                self._apply_nearby_ground(wind, level, height, ground, cover)
+            nearby = np.empty_like(speed[level]) if upwind_roughness or self.options.above_ground else None
+            self._fill_log_speeds(speed[level], nearby, ground, cover, height)
+            if nearby is not None:
+                self._apply_nearby_ground(wind, level, height, nearby)
             hills = self._perturbation(ground, terrain, cover, height)
             self._apply_hills(wind, level, height, hills, ground, depths)
         return wind
@@ -115,13 +134,8 @@ class Solver:
         hills = self._perturbation(ground, self._terrain(ground), self._cover(ground, height), height)
         return hills.corrected(ground.rotation, ground.stretch)
 
-    def _apply_nearby_ground(
-        self, wind: Wind, level: int, height: float, ground: Ground, cover: Convolver | float
-    ) -> None:
+    def _apply_nearby_ground(self, wind: Wind, level: int, height: float, nearby: np.ndarray) -> None:
         """The effective roughness and the displacement, which the regional share has no part in."""
-        nearby = wind.speed[level].copy()
-        if self.options.regional_share:
-            self._fill_log_speeds(nearby, ground, cover, height, 0.0)
         for sector, logarithm in enumerate(nearby):
             if wind.upwind_roughness is not None:
                 wind.upwind_roughness[level, sector] = drag.equivalent_roughness(
@@ -178,20 +192,54 @@ class Solver:
         return Convolver(TwoScales(near, far), self.lattice, total=1)
 
     def _fill_log_speeds(
-        self, target: np.ndarray, ground: Ground, cover: Convolver | float, height: float, regional: float
+        self,
+        target: np.ndarray,
+        nearby: np.ndarray | None,
+        ground: Ground,
+        cover: Convolver | float,
+        height: float,
     ) -> None:
+        """ln(speed) over flat ground in each sector, and in `nearby` the same without the regional share."""
+        wanted = [target] if nearby is None else [target, nearby]
         if not isinstance(cover, Convolver):
-            target[:] = cover
+            for sectors in wanted:
+                sectors[:] = cover
             return
-        for average, inflow in zip(target, self.inflow):
-            self._average(cover, average, height, inflow, 360 / len(self.inflow), regional)
-        _turn_to_true_north(target, ground.rotation)
+        if self.options.is_storm or not self.options.regional_share:
+            self._fill_in_parts(target, nearby, cover, height)
+        else:
+            for sectors, share in zip(wanted, (self.options.regional_share, 0.0)):
+                for average, inflow in zip(sectors, self.inflow):
+                    self._average(cover, average, height, inflow, 360 / len(self.inflow), share)
+        for sectors in wanted:
+            _turn_to_true_north(sectors, ground.rotation)
+
+    def _fill_in_parts(
+        self, target: np.ndarray, nearby: np.ndarray | None, cover: Convolver, height: float
+    ) -> None:
+        """The wedge, and apart from it a storm's region, which is so wide that it needs the blocks alone."""
+        options, width = self.options, 360 / len(self.inflow)
+        share, footprint = options.regional_share, options.footprint if options.is_storm else 1.0
+        for sector, inflow in enumerate(self.inflow):
+            wedge = self._kept(wedge_kernel, height, inflow, width, 0.0, footprint)
+            cells, blocks = cover.near(wedge), cover.far(wedge)
+            if nearby is not None:
+                add_linearly(cells, blocks, nearby[sector])
+            if share:
+                region = cover.far(self._kept(regional_kernel, inflow, max(options.fan, width)))
+                blocks += share * (region - blocks)
+                cells *= 1 - share
+            add_linearly(cells, blocks, target[sector])
 
     def _average(self, cover: Convolver, out: np.ndarray, *wedge: float) -> np.ndarray:
-        key = ("wedge", *wedge)
+        kernel = self._kept(wedge_kernel, *wedge)
+        return add_linearly(cover.near(kernel), cover.far(kernel), out)
+
+    def _kept(self, make: Callable[..., Any], *arguments: float) -> Any:
+        key = (make, *arguments)
         if key not in self._kernels:
-            self._kernels[key] = wedge_kernel(self.lattice, *wedge)
-        return add_linearly(cover.near(self._kernels[key]), cover.far(self._kernels[key]), out)
+            self._kernels[key] = make(self.lattice, *arguments)
+        return self._kernels[key]
 
     def _perturbation(
         self, ground: Ground, terrain: Convolver | None, cover: Convolver | float, height: float
@@ -201,7 +249,7 @@ class Solver:
         lengths, near_weights, far_weights = self._roughness_weights(ground, cover, height)
         enlarge = Enlarger(terrain.blocks, self.lattice.block)
         fields = []
-        for kernels in zip(*(self._hills(height, roughness) for roughness in lengths)):
+        for kernels in zip(*(self._kept(hill_kernels, height, roughness) for roughness in lengths)):
             total = enlarge(sum(terrain.far(kernel) * weight for kernel, weight in zip(kernels, far_weights)))
             for kernel, weight in zip(kernels, near_weights):
                 part = terrain.near(kernel)
@@ -235,12 +283,6 @@ class Solver:
 
     def _log_speed(self, height: float, roughness: float) -> float:
         return float(np.log(drag.equilibrium_speed(height, roughness, self.latitude)))
-
-    def _hills(self, height: float, roughness: float) -> list[Kernel]:
-        key = ("hills", height, roughness)
-        if key not in self._kernels:
-            self._kernels[key] = hill_kernels(self.lattice, height, roughness)
-        return self._kernels[key]
 
 
 def _turn_to_true_north(by_sector: np.ndarray, rotation: np.ndarray) -> None:

@@ -13,7 +13,10 @@ from .climate import Climate
 from .family import Values, rate_above
 
 MODEL_ERROR = {"mean": 0.11, "gust": 0.09}
-"""The standard deviation of ln(level) in the blind test at KNMI's stations, less its sampling noise."""
+"""The standard deviation of ln(level) that the blind test at eight KNMI stations cannot rule out.
+
+It is about twice the one measured there, less the sampling noise.
+"""
 STEEP_ERROR = {False: (0.59, 0.06), True: (0.36, 0.47)}
 """How far ln(level) is too high and too low at Big Southern Butte, without and with lee shelter."""
 

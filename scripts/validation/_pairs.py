@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,17 +16,23 @@ from windhazard.core.extremes.estimators import fit_maxima
 from windhazard.core.extremes.fitting import ExtremeFits
 from windhazard.core.extremes.settings import FitSettings
 from windhazard.core.hazard.climate import Climate, Component
+from windhazard.core.hazard.exposure import Exposure
 from windhazard.core.sectors import Sectors
 from windhazard.formats.crs import WGS84, Point
 from windhazard.formats.raster import Raster
 from windhazard.formats.records import read_record
 from windhazard.formats.tables import read_table
+from windhazard.workflows.flow import FlowModel
 from windhazard.workflows.hazardmap import Hazard, HazardJob, level_bounds, prepared_hazard
 from windhazard.workflows.references import Siting
 from windhazard.workflows.run import Run
 
 NAMES = ("308", "310", "331", "340", "380", "313", "323", "350")
 """All that have both maps. The first five lie well inside them."""
+INSIDE = 5
+VLISSINGEN = NAMES.index("310")
+HEIGHTS = tuple(20.0 if name == "310" else 10.0 for name in NAMES)
+"""What the values are for, in metres. The data do not say; the page gives the evidence."""
 PERIODS = (2.0, 10.0, 50.0)
 
 
@@ -35,6 +42,7 @@ class Network:
     def __init__(self, data: Path) -> None:
         folder, terrain = data / "records/knmi_network", data / "terrain/south_netherlands"
         self.stations = read_table(str(folder / "stations.csv")).set_index("station").loc[list(NAMES)]
+        self.stations["height"] = HEIGHTS
         self.points = [Point(row.longitude, row.latitude, WGS84) for row in self.stations.itertuples()]
         self.records = [read_record(str(folder / f"knmi_{name}_wind_hourly.csv.gz"), Run()) for name in NAMES]
         self.job = HazardJob(
@@ -48,10 +56,12 @@ class Network:
     def one_by_one(self, job: HazardJob) -> tuple[np.ndarray, np.ndarray]:
         """The levels of a map from each station alone, and its bounds with the sides on a first axis."""
         levels, bounds = [], []
-        for record, point in zip(self.records, self.points):
-            single = replace(job, record=record, siting=replace(job.siting, station=point, stations=None))
+        for record, point, height in zip(self.records, self.points, HEIGHTS):
+            siting = replace(job.siting, station=point, height=height, stations=None)
+            single = replace(job, record=record, siting=siting)
             with _prepared(single) as hazard:
-                climate = hazard.at(self.points)
+                winds = _winds(hazard, self.exposures(hazard.model))
+                climate = hazard.transfer.scaling.references[0].climate(winds)
                 found = climate.return_levels(PERIODS)
                 around = level_bounds(single, hazard, Run()).around(found, climate, [1], 0, 0)
             levels.append(found.T)
@@ -61,11 +71,34 @@ class Network:
     def together(self, job: HazardJob) -> tuple[np.ndarray, Hazard]:
         """The same levels from one run with all stations, which is quicker and does not turn the inflow."""
         with _prepared(replace(job, fit=replace(job.fit, samples=100))) as hazard:
-            transfer = hazard.transfer
-            sites = [anchor.mapped for anchor in transfer.anchors.values()]
-            winds = np.array([transfer.conversion.in_cells(site.speed, site.roughness) for site in sites]).T
-            levels = [one.climate(winds).return_levels(PERIODS).T for one in transfer.scaling.references]
+            winds = _winds(hazard, [anchor.mapped for anchor in hazard.transfer.anchors.values()])
+            levels = [
+                one.climate(winds).return_levels(PERIODS).T for one in hazard.transfer.scaling.references
+            ]
         return np.array(levels), hazard
+
+    def exposures(self, model: FlowModel, heights: Sequence[float] = HEIGHTS) -> list[Exposure]:
+        """What a model gives at each anemometer."""
+        fields: list[Any] = [model.at([point], [height]) for point, height in zip(self.points, heights)]
+        return [
+            Exposure(height, one.speed[0, :, 0], one.upwind_roughness[0, :, 0])
+            for one, height in zip(fields, heights)
+        ]
+
+
+def rescaled(hazard: Hazard, exposures: Sequence[Exposure]) -> np.ndarray:
+    """The levels of `Network.together` with other fields at the anemometers, without fitting again."""
+    winds = _winds(hazard, exposures)
+    references = (replace(one, wind=wind) for one, wind in zip(hazard.transfer.scaling.references, winds.T))
+    return np.array([one.climate(winds).return_levels(PERIODS).T for one in references])
+
+
+def _winds(hazard: Hazard, exposures: Sequence[Exposure]) -> np.ndarray:
+    """(sectors, stations) of the map's wind, with `HEIGHT` set to each anemometer's."""
+    conversion = hazard.transfer.conversion
+    return np.array(
+        [replace(conversion, height=one.height).in_cells(one.speed, one.roughness) for one in exposures]
+    ).T
 
 
 @contextmanager
@@ -85,12 +118,12 @@ def errors(predicted: np.ndarray, own: np.ndarray) -> np.ndarray:
     return np.where(np.eye(len(own), dtype=bool)[..., None], np.nan, predicted / own - 1)
 
 
-def sampling_noise(fits: ExtremeFits) -> np.ndarray:
+def sampling_noise(fits: ExtremeFits, direct: bool = False) -> np.ndarray:
     """The error that a perfect model would have for each pair: the spread of their ratio over resampled years.
 
-    Both stations draw the same years, since they share their storms.
+    Both stations draw the same years, since they share their storms. `direct` fits all directions as one.
     """
-    maxima = fits.maxima.dropna(subset=["sector"])
+    maxima = fits.maxima[fits.maxima["sector"].isna() == direct].fillna({"sector": 0})
     years = np.unique(maxima["year"])
     drawn = np.random.default_rng(1).integers(len(years), size=(len(years), 1000))
     logarithms = []

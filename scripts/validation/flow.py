@@ -206,10 +206,8 @@ def _roughness_step(folder: Path, images: Path) -> str:
         f"{rms(misfits):.3f}. The map's upwind wedge is built from that formula for small steps, and departs "
         "from it behind large ones, most in the first few hundred metres. The table covers the first 20 km, at 10 m. "
         "The plot and the first two columns have no regional share. **The default departs from WAsP on purpose**: "
-        "it carries the wind of the ground upwind much farther.",
-        table(
-            ["Step", "RMS difference (%)", "Largest (%)", "Mean with the default regional share (%)"], rows
-        ),
+        "it carries the wind of the ground upwind much farther, and its sea has waves.",
+        table(["Step", "RMS difference (%)", "Largest (%)", "Mean with the defaults (%)"], rows),
         picture(figure, images, "flow_step", "The wind behind a change of roughness"),
     )
 
@@ -218,7 +216,7 @@ def _behind_straight_edge(upwind: float, local: float, options: FlowOptions) -> 
     lattice, blocks = Lattice.square(50), 25
 
     def part(columns: int, rows: int, halo: int) -> np.ndarray:
-        lengths = np.where(np.arange(-halo, columns + halo) < 0, upwind, local)
+        lengths = np.where(np.arange(-halo, columns + halo) < 0, upwind, local).clip(options.least_roughness)
         return np.tile(drag.smoothness(lengths), (rows + 2 * halo, 1))
 
     near = part(blocks * lattice.block, lattice.block, lattice.near_halo)
@@ -234,15 +232,16 @@ def _hovsore(folder: Path, images: Path) -> str:
     heights, sectors = measured.index.to_numpy(float), Sectors(12)
     mast = Point(observed.x[0], observed.y[0], "EPSG:3035")
     dem, roughness = Raster(folder / "hovsore/elev.tif"), Raster(folder / "hovsore/rough.tif", "EPSG:3035")
-    fields, nearby = (
+    fields, ordinary, nearby = (
         flow_model(dem, roughness, heights=heights.tolist(), sectors=sectors, run=Run(), options=options).at(
             [mast]
         )
-        for options in (FlowOptions(), FlowOptions(regional_share=0))
+        for options in (FlowOptions(), FlowOptions(storm=False), FlowOptions(regional_share=0))
     )
     top = int(np.argmin(np.abs(heights - 100)))
     profiles = {
         "This model": fields.speed[..., 0],
+        "With `STORM` off": ordinary.speed[..., 0],
         "With no regional share": nearby.speed[..., 0],
         "Log law with the mast's own roughness": np.log(heights / fields.roughness[0])[:, None] * np.ones(12),
     }
@@ -255,14 +254,15 @@ def _hovsore(folder: Path, images: Path) -> str:
         rows.append(
             [label, *(f"{value:.1f}" for value in (rms(errors[0]), errors[0].mean(), rms(errors[1])))]
         )
-        axis.plot(sectors.centres, speeds[0] / speeds[top], ".-", label=label)
+        axis.plot(sectors.centres, speeds[0] / speeds[top], ".-", label=label.replace("`", ""))
     low, middle, high = (f"{height:g} m" for height in heights[[0, 1, top]])
     axis.set(xlabel="Sector (°); the sea lies to the west", ylabel=f"Speed at {low} over {high}")
     axis.legend(fontsize="small")
     return section(
         "Høvsøre, a coastal mast",
         f"The 99th percentile of speed in each of 12 sectors at DTU's mast, predicted from that at {high}. "
-        "Strong winds are used because the model is for neutral air. No constant was chosen here.",
+        "Strong winds are used because the model is for neutral air. No constant was fitted here, but these scores "
+        "were in view when those of `STORM` were chosen.",
         table(["", f"RMSE at {low} (%)", f"Bias at {low} (%)", f"RMSE at {middle} (%)"], rows),
         picture(figure, images, "flow_hovsore", "The wind profile at Høvsøre by sector"),
     )

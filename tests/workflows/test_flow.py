@@ -96,8 +96,8 @@ def coast_map(tmp_path_factory):
     return Raster(make_raster(tmp_path_factory.mktemp("coast") / "z0.tif", lengths))
 
 
-def across(coast_map, regional_share):
-    model = model_of(None, coast_map, 12, options=FlowOptions(regional_share=regional_share))
+def across(coast_map, regional_share, storm=False):
+    model = model_of(None, coast_map, 12, options=FlowOptions(regional_share=regional_share, storm=storm))
     return model.tile(Window(0, 50, 250, 1), upwind_roughness=True)
 
 
@@ -114,6 +114,31 @@ def test_the_regional_share_weighs_each_kilometre_upwind_alike(coast_map):
 
 def test_the_regional_share_leaves_the_upwind_roughness_alone(coast_map, coast):
     np.testing.assert_array_equal(across(coast_map, 0.5).upwind_roughness, coast.upwind_roughness)
+
+
+def test_in_a_storm_the_open_sea_has_the_roughness_of_waves(coast_map):
+    fields = across(coast_map, 0.5, storm=True)
+    assert fields.speed[0, 9, 0, 20] == pytest.approx(drag.equilibrium_speed(10, 0.002), rel=0.002)
+    assert fields.upwind_roughness[0, 9, 0, 20] == pytest.approx(0.002, rel=0.02)
+
+
+def test_in_a_storm_the_region_is_a_fan_of_120_degrees(coast_map):
+    """A ray at an angle a meets the coast after 10 km / cos a, and 1 / cos a has a known integral."""
+    sea, land = drag.equilibrium_speed(10, [drag.WAVES, 0.1])
+    over_land = 0.25 * np.log(2 + np.sqrt(3)) / (np.pi / 3)
+    found = across(coast_map, 1, storm=True).speed[0, 9, 0, 200]
+    assert found == pytest.approx(sea ** (1 - over_land) * land**over_land, rel=0.003)
+
+
+def test_in_a_storm_the_nearby_ground_counts_twice_as_far(coast_map):
+    sea, land = np.log(drag.equilibrium_speed(10, [drag.WAVES, 0.1]))
+    lengths = across(coast_map, 0.5, storm=True).upwind_roughness[0, 9, 0, [110, 120, 160]]
+    shares = (np.log(drag.equilibrium_speed(10, lengths)) - sea) / (land - sea)
+    assert shares == pytest.approx(fetch.adjusted_share(10, [525, 1025, 3025]), abs=0.02)
+
+
+def test_a_share_of_zero_is_wasps_model_in_a_storm_too(coast_map, coast):
+    np.testing.assert_array_equal(across(coast_map, 0, storm=True).speed, coast.speed)
 
 
 def test_wind_from_the_sea_slows_as_behind_a_step(coast):

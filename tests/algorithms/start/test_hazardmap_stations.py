@@ -32,9 +32,8 @@ def maastricht(data):
 @pytest.fixture(scope="module")
 def default(run, maastricht, tmp_path_factory):
     folder = tmp_path_factory.mktemp("default")
-    return run(
-        "hazardmap", **maastricht, **{name: folder / f"{name}.tif" for name in ("LOWER", "UPPER", "QUALITY")}
-    )
+    outputs = {name: folder / f"{name}.tif" for name in ("LOWER", "UPPER", "QUALITY", "CLIMATE")}
+    return run("hazardmap", **maastricht, **outputs)
 
 
 def test_the_airport_is_gustier_than_its_land_cover_and_the_log_says_so(default):
@@ -53,10 +52,12 @@ def test_the_outputs_say_what_their_height_is_measured_from(default):
     assert read_bands(default["QUALITY"])["displacement"].max() > 5
 
 
-def test_gustiness_raises_the_map_around_a_sheltered_station(run, maastricht, default):
-    result = run("hazardmap", **maastricht, STATION_EXPOSURE="Gustiness")
-    gusty, plain = (read_bands(maps["LEVELS"])["level_50y"] for maps in (result, default))
-    assert 1.03 < np.median(gusty / plain) < 1.2
+def test_gustiness_raises_the_map_in_a_sector_where_the_station_is_sheltered(
+    run, maastricht, default, tmp_path
+):
+    result = run("hazardmap", **maastricht, STATION_EXPOSURE="Gustiness", CLIMATE=tmp_path / "climate.tif")
+    gusty, plain = (read_bands(maps["CLIMATE"])["location_270"] for maps in (result, default))
+    assert 1.1 < np.median(gusty / plain) < 1.3
 
 
 def test_a_refit_of_gusts_equals_the_stations_direct_fit_and_the_single_steps(run, maastricht, tmp_path):
@@ -134,12 +135,22 @@ def blind(data):
     return _pairs, levels, _pairs.observed(hazard.fits)
 
 
-def test_the_blind_error_stays_near_half_that_of_copying_the_station(blind):
+@pytest.mark.parametrize("left_out", [None, "310"])
+def test_the_blind_error_is_within_8_percent_at_10_years_and_10_at_50(blind, left_out):
+    """Also without Vlissingen, whose anemometer's height is unconfirmed."""
     pairs, levels, own = blind
-    model, copied = (
-        np.nanmean(pairs.errors(found, own) ** 2, axis=(0, 1)) for found in (levels, own[:, None])
-    )
-    assert (np.sqrt(model / copied) < 0.62).all()
+    kept = [index for index, name in enumerate(pairs.NAMES) if name != left_out]
+    _, ten, fifty = np.sqrt(np.nanmean(pairs.errors(levels, own)[np.ix_(kept, kept)] ** 2, axis=(0, 1)))
+    assert ten <= 0.08 and fifty <= 0.10
+
+
+def test_the_blind_test_reads_a_tall_mast_at_its_own_height(run, data, zeeland, blind):
+    pairs, levels, _ = blind
+    record = data / "records/knmi_network/knmi_331_wind_hourly.csv.gz"
+    inputs = {**zeeland, "EXTENT": "3.58,3.61,51.43,51.45 [EPSG:4326]", "STATION": position(THOLEN)}
+    result = run("hazardmap", **inputs, RECORD=record, HEIGHT=20, PERIODS="2, 10, 50")
+    expected = levels[pairs.NAMES.index("331"), pairs.VLISSINGEN]
+    assert list(values_at(result["LEVELS"], 3.5959, 51.4413).values()) == pytest.approx(expected, rel=0.005)
 
 
 def test_the_blind_test_predicts_what_hazardmap_maps(run, data, zeeland, blind):

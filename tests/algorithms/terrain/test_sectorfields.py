@@ -196,3 +196,37 @@ def test_a_height_within_the_canopy_has_the_wind_of_its_top_and_a_flag(run, flat
 def test_flat_open_country_is_the_same_with_every_option(run, flat):
     _, values = over_flat_ground(run, flat, HEIGHT_ABOVE="Ground", LEE_SHELTER=True)
     assert (values["speed_0_10m"], values["flags"]) == (pytest.approx(20, rel=1e-4), 0)
+
+
+@pytest.fixture(scope="module")
+def noisy_sea(tmp_path_factory):
+    folder, ripple = tmp_path_factory.mktemp("sea"), np.random.default_rng(1).normal(size=(60, 60))
+    maps = {"DEM": ripple, "ROUGHNESS": np.full(ripple.shape, 0.0002)}
+    return {name: make_raster(folder / f"{name}.tif", values.astype("f4")) for name, values in maps.items()}
+
+
+@pytest.mark.parametrize("given", [{}, {"STORM": None, "FILTER_DEM": None}])
+def test_waves_and_the_noise_filter_are_on_unless_switched_off_and_the_log_says_so(run, noisy_sea, given):
+    result = run("sectorfields", **noisy_sea, **given, SECTORS=4)
+    assert read_bands(result["OUTPUT"])["z0_0_10m"] == pytest.approx(0.002, rel=0.02)
+    assert float(read_metadata(result["OUTPUT"])["dem_noise"]) == 1
+    assert "(STORM)" in result.log and "FILTER_DEM" in result.log
+
+
+def test_without_them_the_maps_are_taken_as_they_are(run, noisy_sea):
+    output = run("sectorfields", **noisy_sea, SECTORS=4, STORM=False, FILTER_DEM=False)["OUTPUT"]
+    assert read_bands(output)["z0_0_10m"] == pytest.approx(0.0002, rel=0.02)
+    assert (float(read_metadata(output)["dem_noise"]), read_metadata(output)["storm_roughness"]) == (0, "no")
+
+
+def test_a_stations_measured_sea_gets_the_waves_of_the_fields(run, noisy_sea, tmp_path):
+    """Gustiness finds a calm sea, which must not count as smoother than the map's own."""
+    tables = {"CLIMATE": "sector,location,scale\n,20,2\n", "EXPOSURE": "sector,z0\n,0.0002\n"}
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    fields = run("sectorfields", **noisy_sea, SECTORS=4)["OUTPUT"]
+    station = "503050,5496950 [EPSG:32633]"
+    climate = run(
+        "scalefields", FIELDS=fields, STATION=station, **{key: tmp_path / f"{key}.csv" for key in tables}
+    )
+    assert read_bands(climate["OUTPUT"])["location_all"][30, 30] == pytest.approx(20, rel=0.001)

@@ -48,3 +48,12 @@ def test_wind_higher_up_adjusts_later():
 def test_wedge_weights_add_up_to_one(size):
     kernel = fetch.wedge_kernel(Lattice.square(size), 10, 37, 30)
     assert kernel.near.sum() + kernel.far.sum() == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("size", [2, 100, 5000])
+def test_regional_weights_add_up_to_one(size):
+    assert fetch.regional_kernel(Lattice.square(size), 37, 120).far.sum() == pytest.approx(1, abs=1e-5)
+
+
+def test_waves_follow_charnocks_relation_in_the_generalised_wind():
+    assert 0.0144 * drag.friction_velocity(drag.WAVES) ** 2 / 9.81 == pytest.approx(drag.WAVES, rel=0.1)

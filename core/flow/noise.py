@@ -1,0 +1,58 @@
+"""The noise of a satellite's DEM, which the flow model would take for small hills.
+
+On flat land one metre of it changes the wind at 10 m by several per cent, in each cell and at the station.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+from scipy import ndimage
+
+MOST_NOISE = 1.0
+"""In metres: SRTM's ripple on flat land. More than this is taken to be real relief."""
+_LEAST_NOISE = 0.25
+_RIPPLE, _NEIGHBOURHOOD = 100.0, 200.0
+_TRUNCATE = 3.0
+
+
+def noise_level(patches: Iterable[np.ndarray]) -> float:
+    """The rms ripple in metres, from the calmer of some patches of a DEM's own cells; 0 if it is slight.
+
+    The second difference along both rows and columns cancels smooth ground, and multiplies white noise by 6
+    (Immerkær 1996). SRTM's neighbouring cells are correlated, and its ripple is twice that estimate. Level
+    patches are water, and do not count.
+    """
+    spreads = []
+    for patch in patches:
+        differences = np.diff(np.diff(patch, 2, axis=0), 2, axis=1)
+        if np.isfinite(differences).any() and np.nanmax(patch) > np.nanmin(patch):
+            spreads.append(np.sqrt(np.nanmean(differences**2)) / 6)
+    noise = min(2 * float(np.percentile(spreads, 25)), MOST_NOISE) if spreads else 0.0
+    return round(noise, 2) if noise >= _LEAST_NOISE else 0.0
+
+
+def noise_halo(cell_size: float) -> int:
+    """The cells on each side that `without_noise` looks at."""
+    return sum(int(_TRUNCATE * width / cell_size + 0.5) for width in (_RIPPLE, _RIPPLE, _NEIGHBOURHOOD))
+
+
+def without_noise(elevation: np.ndarray, noise: float, cell_size: float) -> np.ndarray:
+    """A local Wiener filter (Lee 1980) of the waves shorter than about 400 m. Metres; NaN stays NaN.
+
+    The share noise²/variance of that ripple is removed, so all of it on a plain and little among hills.
+    """
+    known = np.isfinite(elevation)
+
+    def smoothed(values: np.ndarray, width: float) -> np.ndarray:
+        blur = partial(ndimage.gaussian_filter, sigma=width / cell_size, truncate=_TRUNCATE)
+        if known.all():
+            return blur(values)
+        return blur(np.where(known, values, 0)) / np.maximum(blur(known.astype(values.dtype)), 1e-6)
+
+    # Twice, so that the curvature of a broad summit is no ripple.
+    ripple = elevation - smoothed(elevation, _RIPPLE)
+    ripple -= smoothed(ripple, _RIPPLE)
+    return elevation - ripple * noise**2 / np.maximum(smoothed(ripple**2, _NEIGHBOURHOOD), noise**2)
