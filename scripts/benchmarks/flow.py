@@ -70,7 +70,7 @@ def _against_transforms(work: Callable[[], object]) -> str:
     work()
     work()
     jobs = work, transforms_of(work)
-    seconds = np.zeros((7, 2))
+    seconds = np.zeros((40, 2))
     for turn, index in np.ndindex(seconds.shape):
         start = time.thread_time()
         jobs[index]()

@@ -195,7 +195,7 @@ def hazard_rows(folder: Path) -> list[Row]:
     floor = _writing([paper[name] for name in ("LEVELS", "EXCEEDANCE", "CLIMATE")], folder / "out.tif")
     floor += _transforms(paper)
     country = make_job(folder / "country", COUNTRY)
-    large, alone = cost("hazardmap", **country, THREADS=2), cost("hazardmap", **country, THREADS=1)
+    large, alone = (cost("hazardmap", 3, **country, THREADS=threads) for threads in (2, 1))
     small = cost("hazardmap", 2, **make_job(folder / "tenth", TENTH), THREADS=2)
     share = EUROPE_CELLS / (COUNTRY[0] * COUNTRY[1])
     stored = sum(country[name].stat().st_size for name in ("LEVELS", "EXCEEDANCE", "CLIMATE"))
