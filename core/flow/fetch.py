@@ -73,14 +73,27 @@ def wedge_kernel(
     return Kernel(parts[0], parts[1])
 
 
-def regional_kernel(lattice: Lattice, direction: float, width: float) -> Kernel:
-    """The weights of a wedge in which each kilometre up to 40 km counts alike, on blocks alone. They add up to 1."""
+def storm_kernel(
+    lattice: Lattice,
+    height: float,
+    direction: float,
+    width: float,
+    share: float,
+    footprint: float,
+    fan: float,
+) -> Kernel:
+    """A wedge whose regional `share` is spread over `fan` degrees. That part is smooth, and on the blocks alone."""
+    wedge = wedge_kernel(lattice, height, direction, width, footprint=footprint)
+    region = _fan(lattice, direction, max(fan, width))
+    return Kernel((1 - share) * wedge.near, (1 - share) * wedge.far + share * region)
+
+
+def _fan(lattice: Lattice, direction: float, width: float) -> np.ndarray:
     radius = lattice.far_radius
     reach = min(radius * lattice.block * lattice.shortest_step, REACH)
     distances = (np.arange(2 * radius) + 0.5) * reach / (2 * radius)
     steps = _rays(lattice, direction, width, np.radians(width) * radius) / lattice.block
-    weights = np.full(len(distances), 1 / len(distances))
-    return Kernel(np.zeros((1, 1), dtype=np.float32), _spread(weights, distances, steps, radius))
+    return _spread(np.full(len(distances), 1 / len(distances)), distances, steps, radius)
 
 
 def _rays(lattice: Lattice, direction: float, width: float, wanted: float) -> np.ndarray:

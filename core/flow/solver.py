@@ -11,9 +11,9 @@ import numpy as np
 from scipy import ndimage
 
 from . import canopy, drag
-from .fetch import regional_kernel, wedge_kernel
+from .fetch import storm_kernel, wedge_kernel
 from .orography import Perturbation, hill_kernels, orographic_factor, turning
-from .scales import Convolver, Enlarger, Lattice, TwoScales, add_linearly
+from .scales import Convolver, Enlarger, Kernel, Lattice, TwoScales, add_linearly
 from .shelter import sheltered, wake_depth
 from .steepness import CAPPED_ABOVE, headroom, limited
 
@@ -121,10 +121,9 @@ class Solver:
         terrain, depths = self._terrain(ground), self._wake_depths(ground)
         for level, height in enumerate(heights):
             cover = self._cover(ground, height)
-            nearby = np.empty_like(speed[level]) if upwind_roughness or self.options.above_ground else None
-            self._fill_log_speeds(speed[level], nearby, ground, cover, height)
-            if nearby is not None:
-                self._apply_nearby_ground(wind, level, height, nearby)
+            self._fill_log_speeds(speed[level], ground, cover, height, self.options.regional_share)
+            if lengths is not None or self.options.above_ground:
+                self._apply_nearby_ground(wind, level, height, ground, cover)
             hills = self._perturbation(ground, terrain, cover, height)
             self._apply_hills(wind, level, height, hills, ground, depths)
         return wind
@@ -134,8 +133,13 @@ class Solver:
         hills = self._perturbation(ground, self._terrain(ground), self._cover(ground, height), height)
         return hills.corrected(ground.rotation, ground.stretch)
 
-    def _apply_nearby_ground(self, wind: Wind, level: int, height: float, nearby: np.ndarray) -> None:
+    def _apply_nearby_ground(
+        self, wind: Wind, level: int, height: float, ground: Ground, cover: Convolver | float
+    ) -> None:
         """The effective roughness and the displacement, which the regional share has no part in."""
+        nearby = wind.speed[level].copy()
+        if self.options.regional_share:
+            self._fill_log_speeds(nearby, ground, cover, height, 0.0)
         for sector, logarithm in enumerate(nearby):
             if wind.upwind_roughness is not None:
                 wind.upwind_roughness[level, sector] = drag.equivalent_roughness(
@@ -192,48 +196,19 @@ class Solver:
         return Convolver(TwoScales(near, far), self.lattice, total=1)
 
     def _fill_log_speeds(
-        self,
-        target: np.ndarray,
-        nearby: np.ndarray | None,
-        ground: Ground,
-        cover: Convolver | float,
-        height: float,
+        self, target: np.ndarray, ground: Ground, cover: Convolver | float, height: float, regional: float
     ) -> None:
-        """ln(speed) over flat ground in each sector, and in `nearby` the same without the regional share."""
-        wanted = [target] if nearby is None else [target, nearby]
         if not isinstance(cover, Convolver):
-            for sectors in wanted:
-                sectors[:] = cover
+            target[:] = cover
             return
-        if self.options.is_storm or not self.options.regional_share:
-            self._fill_in_parts(target, nearby, cover, height)
-        else:
-            for sectors, share in zip(wanted, (self.options.regional_share, 0.0)):
-                for average, inflow in zip(sectors, self.inflow):
-                    self._average(cover, average, height, inflow, 360 / len(self.inflow), share)
-        for sectors in wanted:
-            _turn_to_true_north(sectors, ground.rotation)
-
-    def _fill_in_parts(
-        self, target: np.ndarray, nearby: np.ndarray | None, cover: Convolver, height: float
-    ) -> None:
-        """The wedge, and apart from it a storm's region, which is so wide that it needs the blocks alone."""
-        options, width = self.options, 360 / len(self.inflow)
-        share, footprint = options.regional_share, options.footprint if options.is_storm else 1.0
-        for sector, inflow in enumerate(self.inflow):
-            wedge = self._kept(wedge_kernel, height, inflow, width, 0.0, footprint)
-            cells, blocks = cover.near(wedge), cover.far(wedge)
-            if nearby is not None:
-                add_linearly(cells, blocks, nearby[sector])
-            if share:
-                region = cover.far(self._kept(regional_kernel, inflow, max(options.fan, width)))
-                blocks += share * (region - blocks)
-                cells *= 1 - share
-            add_linearly(cells, blocks, target[sector])
-
-    def _average(self, cover: Convolver, out: np.ndarray, *wedge: float) -> np.ndarray:
-        kernel = self._kept(wedge_kernel, *wedge)
-        return add_linearly(cover.near(kernel), cover.far(kernel), out)
+        for average, inflow in zip(target, self.inflow):
+            wedge = height, inflow, 360 / len(self.inflow), regional
+            if self.options.is_storm:
+                kernel = self._kept(storm_kernel, *wedge, self.options.footprint, self.options.fan)
+            else:
+                kernel = self._kept(wedge_kernel, *wedge)
+            _average(cover, kernel, average)
+        _turn_to_true_north(target, ground.rotation)
 
     def _kept(self, make: Callable[..., Any], *arguments: float) -> Any:
         key = (make, *arguments)
@@ -267,7 +242,7 @@ class Solver:
         """
         if not isinstance(cover, Convolver):
             return [min(float(np.asarray(ground.roughness)), _ROUGHEST_FOR_HILLS)], [1.0], [1.0]
-        cells = self._average(cover, np.empty_like(ground.rix), height, 0, 360)
+        cells = _average(cover, self._kept(wedge_kernel, height, 0, 360), np.empty_like(ground.rix))
         cut = self.lattice.far_radius
         blocks = ndimage.uniform_filter(cover.values.far, 5)[cut:-cut, cut:-cut]
         return _ROUGHNESS_NODES, self._node_weights(cells, height), self._node_weights(blocks, height)
@@ -283,6 +258,10 @@ class Solver:
 
     def _log_speed(self, height: float, roughness: float) -> float:
         return float(np.log(drag.equilibrium_speed(height, roughness, self.latitude)))
+
+
+def _average(cover: Convolver, kernel: Kernel, out: np.ndarray) -> np.ndarray:
+    return add_linearly(cover.near(kernel), cover.far(kernel), out)
 
 
 def _turn_to_true_north(by_sector: np.ndarray, rotation: np.ndarray) -> None:

@@ -51,8 +51,9 @@ def test_wedge_weights_add_up_to_one(size):
 
 
 @pytest.mark.parametrize("size", [2, 100, 5000])
-def test_regional_weights_add_up_to_one(size):
-    assert fetch.regional_kernel(Lattice.square(size), 37, 120).far.sum() == pytest.approx(1, abs=1e-5)
+def test_a_storms_weights_add_up_to_one(size):
+    kernel = fetch.storm_kernel(Lattice.square(size), 10, 37, 30, share=0.5, footprint=2, fan=120)
+    assert kernel.near.sum() + kernel.far.sum() == pytest.approx(1, abs=1e-5)
 
 
 def test_waves_follow_charnocks_relation_in_the_generalised_wind():
