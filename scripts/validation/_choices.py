@@ -96,7 +96,8 @@ def _constants(default: Hazard, exposures: _Exposures, images: Path) -> str:
         f"The share stays at {_DEFAULT.regional_share:g}, although these stations favour more. Two-layer theory "
         "puts it at 0.5 to 0.6. The stations all stand in the open, and part of the gain may be that Dutch storms "
         "weaken inland whatever the ground. A higher share would erase the effect of woods, towns and lakes a few "
-        "kilometres across.",
+        "kilometres across. **So the test supports the map's broad pattern, and not its contrasts within a few "
+        "kilometres.**",
         picture(figure, images, "blind_share", "The blind error against the regional share"),
     )
 

@@ -257,7 +257,7 @@ def _hovsore(folder: Path, images: Path) -> str:
         axis.plot(sectors.centres, speeds[0] / speeds[top], ".-", label=label.replace("`", ""))
     low, middle, high = (f"{height:g} m" for height in heights[[0, 1, top]])
     axis.set(xlabel="Sector (°); the sea lies to the west", ylabel=f"Speed at {low} over {high}")
-    axis.legend(fontsize="small")
+    axis.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     return section(
         "Høvsøre, a coastal mast",
         f"The 99th percentile of speed in each of 12 sectors at DTU's mast, predicted from that at {high}. "

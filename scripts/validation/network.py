@@ -93,6 +93,6 @@ def _mean_map(data: Path, means: pd.DataFrame, scratch: Path, images: Path) -> s
         f"`meanwindmap` at the {len(check)} KNMI stations inside SRTM and CORINE maps of the southern Netherlands, "
         f"on 100 m cells. With each left out, the mean speed has an RMSE of {rms(check['error']):.2f} m/s and a "
         f"bias of {check['error'].mean():+.2f} m/s. The plain average of the other stations has "
-        f"{rms(others - check['observed']):.2f} m/s. Every anemometer is taken to be at 10 m.",
+        f"{rms(others - check['observed']):.2f} m/s. Every anemometer, even Vlissingen's, counts as at 10 m.",
         picture(figure, images, "network_mean", "Predicted and observed mean speeds"),
     )
