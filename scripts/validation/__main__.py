@@ -30,7 +30,7 @@ DATA_FOLDER blind` prints the blind test alone. The data are third parties' and 
 | Mountain valleys and passes | There are no downslope storms, gap winds or channelling. The map can be far too low. | Use stations in the same kind of place. |
 | Within or just above forest and towns | No station tests it. Heights count from the displacement height; streets, edges and single buildings are not resolved. | Read the map as the wind above the roofs or the canopy. |
 | Lakes and open fields in wooded or built-up country | Half of the roughness effect is regional, which puts their wind up to a fifth below WAsP's. Few stations test that. | Compare with `REGIONAL_SHARE=0`, and take the higher. |
-| Anywhere, if the anemometer's height is wrong | Taking a 20 m mast for 10 m raises the whole map by a tenth or more. Agencies' files often leave the height out. | Ask the agency for it, and whether the values are reduced to 10 m. |
+| Anywhere, if the anemometer's height is wrong | Taking a 20 m mast for 10 m raises the whole map by about a tenth. Agencies' files often leave the height out. | Ask the agency for it, and whether the values are reduced to 10 m. |
 | On dikes, dunes and banks a few metres high | A satellite's DEM does not resolve them, and its noise filter smooths what is left. | Use a laser DEM in cells of 10 to 20 m. |
 | Where thunderstorms or tropical cyclones give the highest winds | Their outflows do not follow the ground as this model does, and a short record misses them. No test covers them. | Treat the map as a lower limit. |
 | Over about 100 km from a station, or across a mountain range | The storms are assumed to be the station's. | Use several stations, or the regression. |

@@ -145,7 +145,7 @@ def _height(data: Path, default: Hazard, exposures: _Exposures) -> str:
         "name four land stations whose reduction was to be undone: De Bilt, IJmuiden, Hoek van Holland and "
         f"Vlissingen. The records agree: in strong wind from the sea, IJmuiden reads {_ijmuiden(data):.2f} times "
         "the sea station IJmond, 2.5 km away.",
-        "So Vlissingen's values are for a mast above 10 m. **Its height of 20 m, on a dike about 27 m above the water, "
+        "So Vlissingen's values are for a mast above 10 m. **Its height of 20 m on a dike, or 27 m above the water, "
         "is recalled and not confirmed by a source.** With 10 m the aim is missed; the last row does not need "
         "the height. The other stations count as 10 m.",
         table(HEADER, rows, 1),
