@@ -38,21 +38,22 @@ class ElevationMap:
     `unit` is the metres in one unit of height, or None if the file does not say: then they are metres.
     """
 
-    def __init__(self, raster: Raster) -> None:
+    def __init__(self, raster: Raster, filter_for: float = 0.0) -> None:
+        """With `filter_for`, a cell size in metres, the DEM's `noise` is measured and taken out of such cells."""
         raster.require_crs()
         self.raster = raster
         self.unit = _vertical_unit(raster)
-        self.noise = 0.0
-        self._cell_size = 0.0
+        self.noise = self._measured_noise() if filter_for else 0.0
+        self._cell_size = filter_for
 
-    def filter_noise(self, cell_size: float) -> None:
-        """Measure `noise` across the whole raster, and from now on take it out of cells of this many metres."""
+    def _measured_noise(self) -> float:
+        """Across the whole raster, so that it depends on no tile or extent."""
         grid = self.raster.grid
-        if _NOISY_CELLS[0] <= cell_metres(grid) <= _NOISY_CELLS[1]:
-            rows, columns = (np.linspace(0, max(side - _PATCH, 0), _PATCHES_A_SIDE) for side in grid.shape)
-            windows = (Window(int(column), int(row), _PATCH, _PATCH) for row in rows for column in columns)
-            self.noise = noise_level(self._metres(self.raster.read(window, [0])[0]) for window in windows)
-            self._cell_size = cell_size
+        if not _NOISY_CELLS[0] <= cell_metres(grid) <= _NOISY_CELLS[1]:
+            return 0.0
+        rows, columns = (np.linspace(0, max(side - _PATCH, 0), _PATCHES_A_SIDE) for side in grid.shape)
+        windows = (Window(int(column), int(row), _PATCH, _PATCH) for row in rows for column in columns)
+        return noise_level(self._metres(self.raster.read(window, [0])[0]) for window in windows)
 
     def cells(self, grid: Grid) -> np.ndarray:
         """Elevation in metres, interpolated smoothly: the flow model would magnify any ripple."""

@@ -248,9 +248,7 @@ def flow_model(
     options = options or FlowOptions()
     least = options.least_roughness
     surface = RoughnessMap(roughness, least) if isinstance(roughness, Raster) else max(roughness, drag.WATER)
-    relief = None if dem is None else ElevationMap(dem)
-    if relief and options.filter_dem:
-        relief.filter_noise(layout.lattice.cell_size)
+    relief = None if dem is None else ElevationMap(dem, layout.lattice.cell_size if options.filter_dem else 0)
     survey = survey_ground(layout, relief, surface, layout.output, run.part(0, 0.9))
     if not survey.covers_any(layout.output):
         raise InputError(NO_OVERLAP)

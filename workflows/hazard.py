@@ -18,7 +18,7 @@ from ..formats.geotiff import RasterOutput
 from ..formats.grid import Grid, TileSize, Window
 from ..formats.raster import Raster
 from .run import Run
-from .tiling import TILE_SIZE, write_tiles
+from .tiling import TILE_SIZE, in_strips, write_tiles
 
 _VALUES_AT_ONCE = 2**19
 """Larger arrays leave the processor's cache, and with smaller ones the threads wait for Python's lock."""
@@ -95,12 +95,12 @@ def _tile(
     climate_of: Callable[[Window], Climate], maps: Mapping[str, ClimateMap], window: Window
 ) -> dict[str, Any]:
     climate = climate_of(window)
-    tile = {path: np.empty((len(item.bands), *window.shape), np.float32) for path, item in maps.items()}
-    rows = max(_VALUES_AT_ONCE // (len(climate.components) * window.width), 1)
-    for row in range(0, window.height, rows):
-        part = climate.rows(row, row + rows)
-        for path, item in maps.items():
-            tile[path][:, row : row + rows] = item.compute(part)
+
+    def strip(rows: slice) -> dict[str, np.ndarray]:
+        part = climate.rows(rows.start, rows.stop)
+        return {path: item.compute(part) for path, item in maps.items()}
+
+    tile = in_strips(strip, window, _VALUES_AT_ONCE // (len(climate.components) * window.width))
     nodata = sum(np.count_nonzero(np.isnan(values[0])) for values in list(tile.values())[:1])
     return {**tile, "nodata": nodata}
 

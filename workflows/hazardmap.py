@@ -37,7 +37,7 @@ from .reporting import save_report
 from .roughness import RoughnessSettings, grid_for_model, write_roughness
 from .run import Run
 from .sectorfields import quality_bands, quality_output
-from .tiling import check_size, write_tiles
+from .tiling import check_size, in_strips, write_tiles
 
 _STEEP = (Quality.STEEP | Quality.CAPPED).value
 _FEWEST_SAMPLES = 100
@@ -267,14 +267,9 @@ class _Tile:
     def __call__(self, window: Window) -> dict[str, Any]:
         fields = self.model.tile(window, upwind_roughness=self.transfer.conversion.needs_roughness)
         x, y = self.transfer.positions(window)
-        tile: dict[str, Any] = {}
-        step = max(_CELLS_AT_ONCE // window.width, 1)
-        for first in range(0, window.height, step):
-            rows = slice(first, first + step)
-            for key, values in self._strip(fields, rows, x, y[rows]).items():
-                if not first:
-                    tile[key] = np.empty((len(values), *window.shape), dtype=np.float32)
-                tile[key][:, rows] = values
+        tile = in_strips(
+            lambda rows: self._strip(fields, rows, x, y[rows]), window, _CELLS_AT_ONCE // window.width
+        )
         if self.quality:
             tile["quality"] = quality_bands(fields)
         return {**tile, "nodata": np.isnan(tile["levels"][0]).sum(), **fields.counts()}

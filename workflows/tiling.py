@@ -15,6 +15,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ..core.errors import InputError
 from ..formats.geotiff import RasterOutput, writing
 from ..formats.grid import Grid, TileSize, Window
@@ -86,6 +88,20 @@ def tile_size_for(depth: int) -> int:
     while size > 16 and depth * size * size > _MOST_VALUES:
         size //= 2
     return size
+
+
+def in_strips(
+    compute: Callable[[slice], Mapping[str, np.ndarray]], window: Window, rows: int
+) -> dict[str, Any]:
+    """A tile's (bands, rows, columns) by name, computed so many rows at a time to stay in the processor's cache."""
+    tile, step = {}, max(rows, 1)
+    for first in range(0, window.height, step):
+        strip = slice(first, first + step)
+        for key, values in compute(strip).items():
+            if not first:
+                tile[key] = np.empty((len(values), *window.shape), dtype=np.float32)
+            tile[key][:, strip] = values
+    return tile
 
 
 def check_size(grid: Grid, outputs: Iterable[RasterOutput], run: Run) -> None:

@@ -84,6 +84,8 @@ def storm_kernel(
 ) -> Kernel:
     """A wedge whose regional `share` is spread over `fan` degrees. That part is smooth, and on the blocks alone."""
     wedge = wedge_kernel(lattice, height, direction, width, footprint=footprint)
+    if not share:
+        return wedge
     region = _fan(lattice, direction, max(fan, width))
     return Kernel((1 - share) * wedge.near, (1 - share) * wedge.far + share * region)
 
@@ -117,9 +119,8 @@ def _rings(
         edges = np.linspace(0, min(longest, REACH), count + 1)
         distances = (edges[1:] + edges[:-1]) / 2
         near = taper(2 * distances / handover - 1)
-        shares = (1 - regional_share) * adjusted_share(
-            height, edges / footprint
-        ) + regional_share * edges / REACH
+        nearby = adjusted_share(height, edges / footprint)
+        shares = (1 - regional_share) * nearby + regional_share * edges / REACH
         rings.append((distances, np.diff(shares) * (1 - near if far else near)))
     total = sum(weights.sum() for _, weights in rings)
     return [(distances, weights / total) for distances, weights in rings]

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +16,14 @@ from windhazard.core.extremes.fitting import ExtremeFits
 from windhazard.core.extremes.settings import FitSettings
 from windhazard.core.hazard.climate import Climate, Component
 from windhazard.core.hazard.exposure import Exposure
+from windhazard.core.hazard.scaling import Reference
 from windhazard.core.sectors import Sectors
 from windhazard.formats.crs import WGS84, Point
 from windhazard.formats.raster import Raster
 from windhazard.formats.records import read_record
 from windhazard.formats.tables import read_table
 from windhazard.workflows.flow import FlowModel
+from windhazard.workflows.flow_stations import fields_at_stations
 from windhazard.workflows.hazardmap import Hazard, HazardJob, level_bounds, prepared_hazard
 from windhazard.workflows.references import Siting
 from windhazard.workflows.run import Run
@@ -72,24 +73,22 @@ class Network:
         """The same levels from one run with all stations, which is quicker and does not turn the inflow."""
         with _prepared(replace(job, fit=replace(job.fit, samples=100))) as hazard:
             winds = _winds(hazard, [anchor.mapped for anchor in hazard.transfer.anchors.values()])
-            levels = [
-                one.climate(winds).return_levels(PERIODS).T for one in hazard.transfer.scaling.references
-            ]
-        return np.array(levels), hazard
+        return _levels(hazard.transfer.scaling.references, winds), hazard
 
     def exposures(self, model: FlowModel, heights: Sequence[float] = HEIGHTS) -> list[Exposure]:
         """What a model gives at each anemometer."""
-        fields: list[Any] = [model.at([point], [height]) for point, height in zip(self.points, heights)]
-        return [
-            Exposure(height, one.speed[0, :, 0], one.upwind_roughness[0, :, 0])
-            for one, height in zip(fields, heights)
-        ]
+        fields = fields_at_stations(model, self.stations.assign(height=heights), Run())
+        return [Exposure(*site) for site in zip(heights, fields.speed.T, fields.upwind_roughness.T)]
 
 
 def rescaled(hazard: Hazard, exposures: Sequence[Exposure]) -> np.ndarray:
     """The levels of `Network.together` with other fields at the anemometers, without fitting again."""
     winds = _winds(hazard, exposures)
-    references = (replace(one, wind=wind) for one, wind in zip(hazard.transfer.scaling.references, winds.T))
+    references = [replace(one, wind=wind) for one, wind in zip(hazard.transfer.scaling.references, winds.T)]
+    return _levels(references, winds)
+
+
+def _levels(references: Sequence[Reference], winds: np.ndarray) -> np.ndarray:
     return np.array([one.climate(winds).return_levels(PERIODS).T for one in references])
 
 
