@@ -9,14 +9,12 @@ together until they combine to the direct fit of all winds.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ..distributions.climate import Climate
-from ..distributions.family import ALL_EVENTS, rate_above, signed_power, speed_at_rate
+from ..distributions.family import ALL_EVENTS, signed_power, speed_at_rate
 from ..sectors import angle_between
-from .estimators import fit_maxima
 from .events import Events
 from .sample import Fit
 
@@ -26,13 +24,6 @@ _SCALE_VARIANCE = 0.8
 """n times the variance of ln(scale), for a Gumbel fitted to n maxima by L-moments."""
 _SMOOTHING = 45.0
 """The standard deviation, in degrees, of the weights by which sectors share their scale."""
-
-_RIDGE_SPEED_UP = 0.2
-_RIDGES = np.arange(0, 180, 30)
-_STATION_WEIGHT = 4.0
-_MOST_FACTOR = 1.1
-_MOST_CHANGE = 0.02
-_FEWEST_YEARS = 5
 
 
 def added_up(
@@ -68,44 +59,6 @@ def added_up(
             parts.match(list(range(len(parts.components))), rates, levels)
         own = parts.climate(list(range(len(parts.components)))).parameters
     return Climate(fits.components, *(np.vstack(pair) for pair in zip(own, direct.parameters)))
-
-
-def terrain_factors(climate: Climate, events: Sequence[Events]) -> np.ndarray:
-    """A factor near 1 for each component, so that they also add up where the terrain scales them unevenly.
-
-    A storm that peaks in one sector can be stronger in the next, if the terrain favours that. So the annual maxima
-    are scaled as on six ridges, by exp(0.2 cos 2(direction - ridge)), and fitted there. The factors bring the
-    combined 50-year levels on the ridges and at the station nearest to those fits. The station counts four times,
-    and its level moves by 2 % at most.
-
-    Parameters
-    ----------
-    climate, events
-        Components that add up at the station, with one sample on the last axis, and what they were fitted to.
-    """
-    factors = np.ones((len(events), 1))
-    maxima = np.array([one.speed[:, 0] for one in events])[
-        :, np.any([one.observed > 0.8 for one in events], 0)
-    ]
-    maxima = np.nan_to_num(maxima[:, np.isfinite(maxima).any(axis=0)])
-    if climate.components[0].sector is None or maxima.shape[1] < _FEWEST_YEARS:
-        return factors
-    across = np.radians(np.array([[part.sector] for part in climate.components]) - _RIDGES)
-    ratios = np.hstack([factors, np.exp(_RIDGE_SPEED_UP * np.cos(2 * across))])
-    rate = np.exp(-np.euler_gamma) / _SPAN
-    refits = speed_at_rate(rate, *fit_maxima((maxima[..., None] * ratios[:, None]).max(axis=0)).parameters)
-    wanted = refits / refits[0] * _levels(climate, [rate])[0]
-    with np.errstate(all="ignore"):
-        for _ in range(2):
-            sites = climate.scaled(ratios * factors)
-            level = _levels(sites, [rate])[0]
-            weights = rate_above(level, *sites.parameters) * np.append(_STATION_WEIGHT, np.ones(len(_RIDGES)))
-            factors[:, 0] *= np.exp(
-                (weights + 1e-12) @ np.log(wanted / level) / (weights + 1e-12).sum(axis=1)
-            )
-        factors = np.where(np.isfinite(factors), factors, 1).clip(1 / _MOST_FACTOR, _MOST_FACTOR)
-        change = _levels(climate.scaled(factors), [rate])[0] / wanted[0]
-    return factors * np.clip(change, 1 - _MOST_CHANGE, 1 + _MOST_CHANGE) / change
 
 
 class _Parts:
@@ -172,15 +125,3 @@ def mixture_weight(kinds: Climate, events: Sequence[Events]) -> float:
     logarithms = np.log(speed_at_rate(0.1, *parts) - speed_at_rate(0.1 * np.e, *parts))[:, 0]
     spread = counts @ (logarithms - np.average(logarithms, weights=counts)) ** 2
     return float(np.fmax(1 - 2 * _SCALE_VARIANCE * (len(counts) - 1) / max(spread, 1e-12), 0))
-
-
-def with_factors(fits: Climate, factors: np.ndarray) -> Climate:
-    """The record's fits and then their bootstrap samples, on the last axis, times the `terrain_factors`.
-
-    The factors suit some sites and not others, so they count as an error too: a sample whose direct fit is higher
-    than the record's gains that much more, and the others lose it.
-    """
-    direct = fits.select([-1]).return_level(50)
-    factors = np.vstack([factors, 1])
-    factors = factors * np.maximum(factors, 1 / factors) ** np.sign(direct - direct[0])
-    return replace(fits, location=fits.location * factors, scale=fits.scale * factors)

@@ -9,12 +9,13 @@ import numpy as np
 from ..distributions.climate import Climate, Component
 from ..distributions.family import rate_of_period, speed_at_rate
 from ..feedback import Feedback
-from .adding import added_up, mixture_weight, terrain_factors, with_factors
+from .adding import added_up, mixture_weight
 from .components import Draw, Fitted, as_observed, complete, fit_draw, resampled
 from .events import Events
 from .parent import Parent
 from .sample import Fit
 from .settings import ADDING_UP, FitSettings
+from .uneven import terrain_factors, with_factors
 
 _VALUES_AT_ONCE = 1_000_000
 

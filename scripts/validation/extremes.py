@@ -73,6 +73,25 @@ def weibull_wind(random: np.random.Generator, years: int) -> tuple[np.ndarray, n
     return scale * (-log_ndtr(strength)) ** (1 / 1.8), np.degrees(angle)
 
 
+def passing_lows(random: np.random.Generator, years: int) -> tuple[np.ndarray, np.ndarray]:
+    """Eighty round vortices a year, which pass at random distances, mostly to the north, in a westerly drift."""
+    shape, along = (years, 80, 1), np.linspace(3, -3, 61)
+    heading, aside = np.exp(1j * random.normal(0, 0.5, shape)), random.normal(-0.5, 1.2, shape)
+    place = (along + 1j * aside) * heading
+    swirl = 1j * place * np.exp((1 - np.abs(place) ** 2) / 2) * random.gamma(12, 0.8, shape)
+    noise = random.normal(0, 0.6, (2, *place.shape))
+    wind = (swirl + random.uniform(1, 5, shape) * heading + noise[0] + 1j * noise[1]).reshape(years, -1)
+    return np.abs(wind), np.degrees(np.arctan2(-wind.real, -wind.imag))
+
+
+def weather_regimes(random: np.random.Generator, years: int) -> tuple[np.ndarray, np.ndarray]:
+    """Spells of five days from the south-west, north-west or east, with skewed hourly speeds that rise as they veer."""
+    spell = random.choice(3, (years, HOURS // 120), p=(0.5, 0.3, 0.2)).repeat(120, axis=1)
+    strength, turning = (_persistent(random, memory, years, HOURS) for memory in (0.96, 0.98))
+    speed = np.array([6.0, 5.7, 4.8])[spell] * np.maximum(1 + 0.2 * strength, 0) ** 2.5
+    return speed, np.array([225, 305, 80])[spell] + 30 * turning + 5 * strength
+
+
 def binned_maxima(wind: Wind, years: int, seed: int = 1) -> np.ndarray:
     """(years, bins), with 0 where the wind never came from."""
     random, parts = np.random.default_rng(seed), []
@@ -148,10 +167,12 @@ def _fit(record: pd.DataFrame, settings: FitSettings, long_term: pd.DataFrame | 
 
 def _simulated() -> str:
     rows = []
-    for name, wind in (("Vector", vector_wind), ("Storms", veering_storms), ("Weibull", weibull_wind)):
+    winds = vector_wind, veering_storms, weibull_wind, passing_lows, weather_regimes
+    for name, wind in zip(("Vector", "Storms", "Weibull", "Lows", "Regimes"), winds):
         pool = binned_maxima(wind, _POOL)
         cases = [(FitSettings(sectors=Sectors(count), samples=_SAMPLES), years) for count, years in _CASES]
-        cases.append((FitSettings(samples=_SAMPLES, combination=INDEPENDENT), 20))
+        if wind is vector_wind:
+            cases.append((FitSettings(samples=_SAMPLES, combination=INDEPENDENT), 20))
         for settings, years in cases:
             errors = 100 * level_errors(pool, years, _RECORDS, settings)
             cells = [f"{bias:+.1f} ({held:.0f})" for bias, held in errors.to_numpy()]
@@ -166,8 +187,10 @@ def _simulated() -> str:
         "a bias is uncertain by about 0.5 and a share by 2. At the five sites the terrain multiplies the sectors' "
         "winds by 0.7 to 1.3.",
         "*Vector* is an hourly wind whose two components are autoregressive. *Storms* has sixty veering storms a "
-        "year with exponential peaks. The way in which sectors add up was chosen on these two and on KNMI's "
-        "network. *Weibull*, an hourly Weibull speed with a wandering direction, played no part in that.",
+        "year with exponential peaks. *Weibull* is an hourly Weibull speed with a wandering direction. In *Lows*, round "
+        "vortices pass, so that one storm turns through up to 180°. *Regimes* has spells from three directions. The "
+        "way in which sectors add up was chosen among about 250 variants on the first four, so **only *Regimes* is "
+        "an independent test.**",
         table(["wind", "sectors", "years", *site_ratios(Sectors(1))], rows),
     )
 
