@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import InputError
+from .flow.scales import between_nodes
 
 MOST_STATIONS = 3000
 """The work grows with the cube of their number."""
@@ -221,15 +222,9 @@ class NodeLattice:
 
     def spread(self, layers: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Layers of (layers, nodes) on the columns `x` and rows `y`, as float32 of (layers, rows, columns)."""
-        (rows, down), (columns, across) = _hats(self.y, y.ravel()), _hats(self.x, x.ravel())
-        nodes = layers.reshape(-1, len(self.y), len(self.x))[:, rows, columns].astype(np.float32)
-        return (down @ nodes).reshape(-1, nodes.shape[2]).dot(across.T).reshape(-1, y.size, x.size)
-
-
-def _hats(nodes: np.ndarray, places: np.ndarray) -> tuple[slice, np.ndarray]:
-    """The nodes that matter, and their weights as (places, those nodes)."""
-    positions = np.clip((places - nodes[0]) / (nodes[1] - nodes[0]), 0, len(nodes) - 1)
-    used = slice(int(positions.min()), min(int(positions.max()) + 2, len(nodes)))
-    return used, np.maximum(1 - np.abs(positions[:, None] - np.arange(len(nodes))[used]), 0).astype(
-        np.float32
-    )
+        columns, rows = (
+            np.clip((places.ravel() - nodes[0]) / (nodes[1] - nodes[0]), 0, len(nodes) - 1 - 1e-9)
+            for nodes, places in ((self.x, x), (self.y, y))
+        )
+        nodes = layers.reshape(-1, len(self.y), len(self.x)).astype(np.float32, copy=False)
+        return between_nodes(nodes, columns, rows)

@@ -12,8 +12,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
-from scipy import fft, sparse
+from scipy import fft
 
 UPWIND_RANGE = 40_000.0
 """Ground farther away than this, in metres, has no effect."""
@@ -163,10 +164,16 @@ class Enlarger:
     spare = _SPARE_BLOCKS
 
     def __init__(self, blocks: tuple[int, int], factor: int) -> None:
-        self._rows, self._columns = (_cubic_weights(count, factor) for count in blocks)
+        self._blocks, self._weights = blocks, _cubic_weights(factor)
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        return self._rows @ np.ascontiguousarray((self._columns @ values.T).T)
+        """One small product for each row of blocks is quicker than a large one, which wakes BLAS's threads."""
+        weights = self._weights.astype(np.result_type(values, np.float32), copy=False)
+        for count in self._blocks[::-1]:
+            values = np.ascontiguousarray(values.T, dtype=weights.dtype)
+            around = sliding_window_view(values, weights.shape[1], axis=0).transpose(0, 2, 1)
+            values = (weights @ around).reshape(count * len(weights), -1)
+        return values
 
 
 class _Spectrum:
@@ -184,16 +191,14 @@ class _Spectrum:
 
 
 @lru_cache(maxsize=64)
-def _cubic_weights(blocks: int, factor: int) -> sparse.csr_matrix:
-    """(cells, blocks) of the cubic through the four nearest blocks' centres."""
-    before, t = np.divmod((np.arange(blocks * factor) + 0.5) / factor - 0.5 + _SPARE_BLOCKS, 1)
-    nodes = np.arange(-1, 3)
-    weights = np.array(
-        [math.prod((t - j) / (i - j) for j in nodes if j != i) for i in nodes], dtype=np.float32
-    )
-    rows, columns = np.broadcast_arrays(np.arange(len(t)), before.astype(int) + nodes[:, None])
-    shape = len(t), blocks + 2 * _SPARE_BLOCKS
-    return sparse.csr_matrix((weights.ravel(), (rows.ravel(), columns.ravel())), shape)
+def _cubic_weights(factor: int) -> np.ndarray:
+    """(a block's cells, the five blocks around it) of the cubic through the four nearest blocks' centres."""
+    before, t = np.divmod((np.arange(factor) + 0.5) / factor - 0.5 + _SPARE_BLOCKS, 1)
+    nodes, weights = np.arange(-1, 3), np.zeros((factor, 2 * _SPARE_BLOCKS + 1), dtype=np.float32)
+    for i in nodes:
+        share = math.prod((t - j) / (i - j) for j in nodes if j != i)
+        weights[np.arange(factor), before.astype(int) + i] = share
+    return weights
 
 
 def taper(fraction: np.ndarray) -> np.ndarray:
@@ -230,9 +235,19 @@ def filtered(values: np.ndarray, weights: np.ndarray, axis: int) -> np.ndarray:
 
 
 def between_nodes(layers: np.ndarray, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """(layers, rows, columns) of nodes, interpolated linearly to these positions among them."""
-    for axis, position in ((2, columns), (1, rows)):
-        before = position.astype(int)
-        share = (position - before).astype(np.float32).reshape((-1,) + (1,) * (2 - axis))
-        layers = layers.take(before, axis) + share * np.diff(layers, axis=axis).take(before, axis)
-    return layers
+    """(layers, rows, columns) of nodes, interpolated linearly to these positions among them.
+
+    A matrix product would be shorter, but BLAS's threads then spin on the cores that the other tiles need.
+    """
+    (left, top), (across, down) = zip(
+        *((one.astype(int), (one % 1).astype(np.float32)) for one in (columns, rows))
+    )
+    near = layers[:, top.min() : top.max() + 2]
+    lines = near.take(left, 2) + across * np.diff(near, axis=2).take(left, 2)
+    steps = np.diff(lines, axis=1)
+    result = np.empty((len(layers), len(rows), len(columns)), dtype=lines.dtype)
+    starts = np.flatnonzero(np.diff(top, prepend=-1))
+    for start, end, line in zip(starts, [*starts[1:], len(top)], top[starts] - top.min()):
+        np.multiply(steps[:, line, None], down[start:end, None], out=result[:, start:end])
+        result[:, start:end] += lines[:, line, None]
+    return result

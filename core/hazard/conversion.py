@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,7 +12,13 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback
 from ..profiles.drag import ROUGHEST, WATER, LookUp, equilibrium_speed
-from ..profiles.factors import LONGEST_MEAN, OPEN_ROUGHNESS, STANDARD_AVERAGING, averaging_factor, gust_ratio
+from ..profiles.factors import (
+    LONGEST_MEAN,
+    OPEN_ROUGHNESS,
+    STANDARD_AVERAGING,
+    averaging_factor,
+    gust_ratio_of_logarithm,
+)
 from ..wind import definition
 from ..wind.definition import WindDefinition
 from ..wind.metadata import read_wind, write_wind
@@ -88,8 +95,9 @@ class Conversion:
 def _gust(speed: np.ndarray, roughness: np.ndarray | None, height: float) -> np.ndarray:
     gusts, flat = np.empty_like(speed), _flat_speeds(height)
     for sector, (mean, lengths) in enumerate(zip(speed, np.asarray(roughness))):
-        orography = np.maximum(mean / flat(np.log(lengths)), _DEEPEST_SHELTER)
-        gusts[sector] = mean * gust_ratio(height, lengths, orography)
+        logarithm = np.log(lengths)
+        orography = np.maximum(mean / flat(logarithm), _DEEPEST_SHELTER)
+        gusts[sector] = mean * gust_ratio_of_logarithm(math.log(height) - logarithm, orography)
     return gusts
 
 

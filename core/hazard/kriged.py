@@ -184,7 +184,7 @@ def kriged(
     side = max(np.ptp(x), np.ptp(y), *np.ptp(places, axis=1), 1.0)
     lattice = NodeLattice.over(x, y, 2.0 ** np.round(np.log2(side / _NODES_A_SIDE)))
     calibration = TerrainCalibration(rose, kriging.slopes * _SPREADS, means, limits)
-    nodes = _smooth_layers(shapes, kriging, lattice.places)
+    nodes = _smooth_layers(shapes, kriging, lattice.places).astype(np.float32)
     return KrigedScaling(tuple(references), shapes, kriging, calibration, open_wind, lattice, nodes)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -64,8 +66,12 @@ def gust_ratio(height: float, roughness: ArrayLike, orography: ArrayLike = 1.0) 
     orography
         co, the mean speed over that of flat ground.
     """
-    logarithm = np.log(np.maximum(height / np.asarray(roughness), 10))
-    return _peak_over_mean(np.asarray(orography) * logarithm)
+    return gust_ratio_of_logarithm(np.log(height / np.asarray(roughness)), np.asarray(orography))
+
+
+def gust_ratio_of_logarithm(logarithm: np.ndarray, orography: np.ndarray) -> np.ndarray:
+    """`gust_ratio` from ln(z/z0), for callers that have it at hand."""
+    return _peak_over_mean(orography * np.maximum(logarithm, math.log(10)))
 
 
 def _peak_over_mean(inverse_turbulence: np.ndarray) -> np.ndarray:

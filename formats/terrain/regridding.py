@@ -140,17 +140,20 @@ def _convolved(layers: list[np.ndarray], cells: np.ndarray, taps: int) -> list[n
     width = layers[0].shape[1]
     columns, rows = whole.astype(np.intp) - (taps // 2 - 1)
     index = rows * width + columns
-    return [
-        sum(
-            weight
-            * sum(
-                flat[row * width + column :].take(index, mode="clip") * part
-                for column, part in enumerate(across)
-            )
-            for row, weight in enumerate(down)
-        )
-        for flat in (layer.ravel() for layer in layers)
-    ]
+    results, (line, value) = [], np.empty((2, *index.shape), dtype=np.float32)
+    for flat in (layer.ravel() for layer in layers):
+        total = np.zeros_like(line)
+        for row, weight in enumerate(down):
+            for column, part in enumerate(across):
+                # No index is out of range, and this mode is the quickest.
+                flat[row * width + column :].take(index, out=value, mode="wrap")
+                if column:
+                    line += np.multiply(value, part, out=value)
+                else:
+                    np.multiply(value, part, out=line)
+            total += np.multiply(line, weight, out=line)
+        results.append(total)
+    return results
 
 
 def _cubic_weights(t: np.ndarray) -> list[np.ndarray]:
@@ -168,8 +171,8 @@ def _warped(
     # GDAL would widen its filter by each window's own shape. A whole number also keeps planes plane.
     across, down = (max(round(span), 1) for span in spans)
     settings = [f"XSCALE={1 / across}", f"YSCALE={1 / down}", f"SOURCE_EXTRA={2 * max(across, down) + 2}"]
-    if how == MEAN:
-        # GDAL drops or misplaces the target cells that reach past the source's edge.
+    if how == MEAN and under.grown(1).intersection(raster.grid.whole) != under.grown(1):
+        # GDAL drops or misplaces the target cells that reach past the source's edge. Any NaN slows it by half.
         rim = min(2 * max(across, down), _WIDEST_RIM)
         values, source = np.pad(values, rim, constant_values=np.nan), source.part(source.whole.grown(rim))
     return resample(values[None], source, target, how, settings)[0]

@@ -14,8 +14,8 @@ from ...core.hazard.bounds import STORED_PERIODS, Bounds
 from ...core.hazard.kriged import PERIOD
 from ...core.hazard.network import StationNetwork
 from ...formats.crs import WGS84
-from ...formats.rasters.geotiff import RasterOutput
-from ...formats.rasters.grid import Window
+from ...formats.rasters.geotiff import BLOCK, RasterOutput
+from ...formats.rasters.grid import TileSize, Window
 from ...formats.rasters.raster import Raster
 from ...reports.hazardmap import MapView, StationView, hazard_page
 from ..climate.references import (
@@ -83,7 +83,7 @@ def make_hazard_map(job: HazardJob, outputs: HazardOutputs, run: Run) -> pd.Data
         bounds = map_bounds(job, hazard, periods) if outputs.lower or outputs.upper else None
         wanted = {key: one for key, one in maps.items() if one.path}
         tile = _Tile(model, network, wanted, bounds, own_error, bool(outputs.quality))
-        counts = write_tiles(tile, model.grid, rasters, run.part(0.3, 0.9), model.tile_size)
+        counts = write_tiles(tile, model.grid, rasters, run.part(0.3, 0.9), _tile_size(model, outputs))
         stations = _station_views(job, hazard) if outputs.report else []
     report_nodata(counts["nodata"], model.grid, run)
     warn_of_cells(counts, run)
@@ -96,6 +96,12 @@ def make_hazard_map(job: HazardJob, outputs: HazardOutputs, run: Run) -> pd.Data
         )
         save_report(outputs.report, page, run)
     return validation
+
+
+def _tile_size(model: FlowModel, outputs: HazardOutputs) -> TileSize:
+    """Wider tiles spend less on their halos. They have room where the climate's many bands are not kept."""
+    side = model.tile_size
+    return side if outputs.climate or side != 2 * BLOCK else (3 * BLOCK, side)
 
 
 @dataclass(frozen=True)
