@@ -45,7 +45,7 @@ def rate_of_period(period: Values, definition: str = ANNUAL_MAXIMA) -> np.ndarra
 
 def signed_power(value: Values, power: Values) -> np.ndarray:
     """|value|^power with the value's sign."""
-    if np.ndim(power) == 0 and power == 1:
+    if np.size(power) == 1 and np.ndim(power) <= np.ndim(value) and power == 1:
         return value  # type: ignore[return-value]
     return np.copysign(np.abs(value) ** power, value)
 

@@ -62,12 +62,13 @@ def resampled(events: Events, fit: Fit, years: np.ndarray, jitter: np.ndarray) -
     rank = np.full(len(maxima), np.nan)
     rank[ranked] = np.argsort(np.argsort(np.nan_to_num(maxima[ranked]), kind="stable")) + 1
     shares = jitter[:, : events.most_drawn].copy()
-    shares[:, 0] = (rank[years] - shares[:, 0]) / ranked.sum()
-    rate, observed = -np.log(shares), events.observed[years]
+    np.subtract(rank.take(years), shares[:, 0], out=shares[:, 0])
+    shares[:, 0] /= ranked.sum()
+    rate, observed = np.negative(np.log(shares, out=shares), out=shares), events.observed.take(years)
     for later in range(1, rate.shape[1]):
         rate[:, later] += rate[:, later - 1]
     with np.errstate(all="ignore"):
-        rate = rate / observed[:, None] if peaks else rate * events.frequency
+        rate *= 1 / observed[:, None] if peaks else events.frequency
     if peaks:
         rate[rate > events.frequency] = np.nan
     below = None if events.below is None else events.below[years]

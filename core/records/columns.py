@@ -18,7 +18,10 @@ def numbers(record: pd.DataFrame, name: str) -> np.ndarray:
     """A column as floats, all NaN if there is none."""
     if name not in record:
         return np.full(len(record), np.nan)
-    return pd.to_numeric(record[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    column = record[name]
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fi":
+        return np.array(column.values, dtype=float)
+    return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
 
 def trusted(record: pd.DataFrame, name: str) -> np.ndarray:
