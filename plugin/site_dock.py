@@ -22,6 +22,7 @@ from ..core.feedback import Feedback
 from ..core.wind.units import UNITS
 from ..formats.crs import WGS84, Point
 from ..formats.rasters.raster import Raster
+from ..reports.page import with_bounds
 from ..reports.sitereport import climate_facts, site_figure
 from ..workflows.maps.sites import hazard_at
 
@@ -151,8 +152,7 @@ def _levels_in_words(levels: pd.DataFrame) -> str:
     """In m/s, as the figure is, and also in the unit of the legends."""
     unit, lines = styles.legend_unit(), []
     for row in levels.itertuples():
-        bounds = f" ({row.lower:.1f} to {row.upper:.1f})" if pd.notna(row.lower) else ""
         other = f", or {row.level / UNITS[unit]:.0f} {unit}" if unit != "m/s" else ""
-        line = f"{row.period:g} years: {row.level:.1f} m/s{bounds}{other}"
+        line = f"{row.period:g} years: {with_bounds(row.level, row.lower, row.upper, ' m/s')}{other}"
         lines.append(f"<b>{line}</b>" if row.period == 50 else line)
     return "<br>".join(lines)

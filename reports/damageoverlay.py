@@ -57,7 +57,8 @@ def damage_page(
     if view and view.start is not None and view.end is not None:
         facts["Storm"] = f"{stamp(view.start)} to {stamp(view.end)} UTC"
     page.answer(
-        f"{damaged:,.1f} ha are damaged of {area:,.1f} ha ({chance_in_words(damaged / area)}). {_verdict(figures)}",
+        f"{_hectares(damaged)} are damaged of {_hectares(area)} ({chance_in_words(damaged / area)}). "
+        + _verdict(figures),
         {key: text for key, text in facts.items() if key not in ("Method", "Years of record")},
     )
     if view:
@@ -86,7 +87,7 @@ def damage_page(
         if figures["speed_50"] > curve.speeds[1]:
             caption += " No speed of this storm damaged half, so that figure is extrapolated."
         table = pd.DataFrame(rows, columns=["Figure", "Estimate", "Lower", "Upper"])
-        page.table(table, caption, dict.fromkeys(table.columns[1:], ".3f"))
+        page.table(table, caption, dict.fromkeys(table.columns[1:], "#.3g"))
         page.figure(
             curve_plot(classes, curve, label), "The curve, and each class's share. Large dots hold much area."
         )
@@ -103,6 +104,10 @@ def damage_page(
             pd.DataFrame(columns), formats=dict(zip(columns, ("g", "g", ",.2f", ",.2f", ".3g", ".3g")))
         )
     return page
+
+
+def _hectares(area: float) -> str:
+    return f"{area:,.{int(area < 100)}f} ha"
 
 
 def _verdict(figures: Mapping[str, float]) -> str:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..core.feedback import listing
 from ..core.sectors import number_label
 from .network_plots import BandView, map_figure
-from .page import Page
+from .page import Page, stations_fact
 
 
 def exposure_page(view: BandView, sector: str, height: float, table: pd.DataFrame | None) -> Page:
@@ -30,7 +29,7 @@ def exposure_page(view: BandView, sector: str, height: float, table: pd.DataFram
         least, most = (known.iloc[pick(known["factor"].to_numpy())] for pick in (np.argmin, np.argmax))
         page.answer(
             f"The factor to potential wind runs from {_factor_at(least)} to {_factor_at(most)}.",
-            {"Stations": listing(known["station"].unique()), "On the map": on_map},
+            {**stations_fact(known["station"].unique()), "On the map": on_map},
         )
     page.figure(map_figure(view, "Factor to potential wind")[0], f"For wind from {wind}. Grey is nodata.")
     if known is not None:

@@ -10,12 +10,11 @@ import pandas as pd
 from ..core.extremes.fitting import ExtremeFits
 from ..core.extremes.settings import ADDING_UP, NO_TREND, FitSettings
 from ..core.extremes.station import StationFit
-from ..core.feedback import listing
 from ..core.sectors import number_label
 from ..core.stations.station import stations_of
 from ..core.wind.metadata import read_wind
 from . import extremes_plots as plots
-from .page import Page
+from .page import Page, stations_fact
 
 _STATIONS_IN_FULL = 12
 _STATIONS_PLOTTED = 60
@@ -64,7 +63,7 @@ def record_facts(table: pd.DataFrame, method: str = "") -> dict[str, str]:
     years = table.drop_duplicates("station", keep="last")["years"].round(1)
     counted = f"{years.min():g}" + f" to {years.max():g}" * bool(years.max() > years.min())
     return {
-        "Station" + "s" * (len(stations) > 1): listing(filter(None, (one.title for one in stations)), 8),
+        **stations_fact(one.title for one in stations),
         "Latitude, longitude": f"{stations[0].latitude:.4f}°, {stations[0].longitude:.4f}°" if place else "",
         "Years": f"{table['first_year'].min()} to {table['last_year'].max()}, of which {counted} count",
         "Method": method,

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ..core.extremes.fitting import ExtremeFits
-from ..core.feedback import listing
 from ..core.hazard.exposure import Exposure
 from ..core.profiles.drag import GENERALISED_SPEED
 from ..core.sectors import Sectors
@@ -18,7 +17,7 @@ from ..core.wind.definition import DISPLACEMENT
 from ..core.wind.metadata import read_wind
 from .extremes import add_levels, add_station
 from .network_plots import draw_left_out
-from .page import Page, chance_in_words
+from .page import Page, chance_in_words, stations_fact
 from .plots import draw_map, new_figure
 
 _MOST_EXPOSURES = 100
@@ -69,13 +68,12 @@ def hazard_page(
         ),
     )
     years = np.concatenate([fit.series.years[fit.events[-1].observed > 0] for fit in fits.stations.values()])
-    names = listing(filter(None, (one.title or one.name for one in stations)), 6)
     page.answer(
         _headline(levels.bands[band], _number(band), wind),
         {
             "Mapped": stated.words().capitalize(),
             "Where": place,
-            "Station" + "s" * (len(stations) > 1): names,
+            **stations_fact(one.title or one.name for one in stations),
             "Years": f"{years.min():.0f} to {years.max():.0f}",
             "Error at stations left out": ""
             if left_out is None

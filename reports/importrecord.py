@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..core.feedback import listing
 from ..core.records.account import Account, alike, row_counts
 from ..core.records.columns import clock_of, holds_gusts
 from ..core.records.flags import flagged
 from ..core.records.overview import Overview
 from ..core.records.tidying import station_slices
 from ..core.stations.station import Station, stations_of
-from .page import Page
+from .page import Page, stations_fact
 from .plots import COLOURS, new_figure, plain
 
 if TYPE_CHECKING:
@@ -58,7 +57,7 @@ def import_page(
     page.answer(
         _headline(summary, stations),
         {
-            "Stations": listing(filter(None, (station.title for station in stations.values()))),
+            **stations_fact(station.title for station in stations.values()),
             "Measured from": f"{first} to {last}",
             "Rows": row_counts(accounts, len(record)) if accounts else f"{len(record):,}",
         },
@@ -179,7 +178,8 @@ def _coverage(page: Page, coverage: pd.DataFrame) -> None:
         rows = rows.xs(variables[0], level="variable", drop_level=False)
     page.figure(_coverage_plot(rows.head(_MOST_MAPPED)), f"{caption}.")
     percent = (100 * coverage[variables]).rename(columns=lambda name: f"{_LABELS[name]} (%)")
-    _table(page, coverage[["station", "year"]].join(percent), f"{caption}.")
+    with page.folded("The coverage as a table"):
+        _table(page, coverage[["station", "year"]].join(percent), f"{caption}.")
 
 
 def _coverage_plot(rows: pd.DataFrame) -> Figure:

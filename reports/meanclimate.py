@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import calendar
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from ..core.feedback import Feedback, listing
+from ..core.feedback import Feedback
 from ..core.meanwind.climate import MeanClimate
 from ..core.meanwind.cycles import strong_wind_cycles
 from ..core.meanwind.distribution import distribution
@@ -22,7 +23,7 @@ from ..core.records.trends import FEWEST_YEARS, trend
 from ..core.sectors import Sectors
 from ..core.stations.station import stations_of
 from ..core.wind.metadata import read_wind
-from .page import Page
+from .page import Page, stations_fact
 from .plots import COLOURS, SPEED_COLOURS, new_figure
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ def record_facts(record: pd.DataFrame | None) -> dict[str, str]:
     years = years_of(seconds_of(record))
     measured = record.filter(SPEEDS).notna().any(axis=1).to_numpy()
     first, last = (years[measured].min(initial=years.max()), years[measured].max(initial=years.min()))
-    return {"Stations": listing(titles, 8), "Years": f"{first} to {last}" if last > first else str(first)}
+    return {**stations_fact(titles), "Years": f"{first} to {last}" if last > first else str(first)}
 
 
 def span(values: Iterable[float], digits: str = ".1f") -> str:
@@ -105,14 +106,16 @@ def mean_climate_page(
 def plotted_stations(
     page: Page, stations: Mapping[str, _Found], feedback: Feedback, record: pd.DataFrame | None = None
 ) -> Iterator[_Found]:
-    """The first stations' results, each after its heading, which has the name that the record gives it."""
+    """The first stations' results, each under the name that the record gives it. Those of several are folded."""
     add_station_limit(page, len(stations))
     known = {} if record is None else stations_of(record)
     for count, (name, found) in enumerate(list(stations.items())[:MOST_STATIONS]):
         feedback.progress(count / min(len(stations), MOST_STATIONS))
         title = known[name].title if name in known else name
-        page.heading(f"Station {title}" if title else "The station")
-        yield found
+        if len(stations) == 1:
+            page.heading(f"Station {title}" if title else "The station")
+        with page.folded(f"Station {title}") if len(stations) > 1 else nullcontext():
+            yield found
 
 
 def add_station_limit(page: Page, count: int) -> None:

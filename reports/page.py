@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from html import escape
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..core.feedback import Feedback
+from ..core.feedback import Feedback, listing
 from ..core.provenance import VERSION, Provenance
 
 if TYPE_CHECKING:
@@ -65,6 +66,8 @@ _LONGEST_UNBROKEN = 24
 _MOST_ROWS_UNBROKEN = 17
 """A table of up to so many rows is printed on one page. A longer one is folded away."""
 _WARNINGS_SHOWN = 5
+_FIGURE = re.compile(r"[-+–]?[\d,.]*( %)?")
+"""A column of such texts is set to the right, like one of numbers."""
 
 
 class Page:
@@ -156,9 +159,26 @@ def chance_in_words(probability: float) -> str:
     return f"{100 * probability:.2g} %"
 
 
+def stations_fact(titles: Iterable[str], most: int = 8) -> dict[str, str]:
+    """The line of an answer that names its stations."""
+    named = [title for title in titles if title]
+    return {"Station" + "s" * (len(named) != 1): listing(named, most)}
+
+
+def with_bounds(level: float, lower: float, upper: float, unit: str = "") -> str:
+    """A level as in "25.1 m/s (21.1 to 30.9)", or without the bounds if it has none."""
+    if pd.isna(level):
+        return "–"
+    return f"{level:.1f}{unit}" + ("" if pd.isna(lower) else f" ({lower:.1f} to {upper:.1f})")
+
+
 def _warnings(feedback: Feedback) -> list[str]:
-    """Every assumption that can move the result is shown, and the other warnings while there are few."""
-    texts = list(dict.fromkeys([*feedback.assumptions, *feedback.warnings]))
+    """Every assumption that can move the result is shown, and the other warnings while there are few.
+
+    Those about the whole result come before those about some stations of a network.
+    """
+    others = sorted(feedback.warnings, key=lambda text: text.startswith("Station"))
+    texts = list(dict.fromkeys([*feedback.assumptions, *others]))
     shown = max(len(feedback.assumptions), _WARNINGS_SHOWN)
     shown += len(texts) == shown + 1
     parts = ["<h2>Warnings</h2>", _list(texts[:shown], "warnings")] if texts else []
@@ -192,7 +212,10 @@ def _list(texts: Sequence[str], style: str = "") -> str:
 
 
 def _table(frame: pd.DataFrame, caption: str, formats: Mapping[str, str]) -> str:
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+    numeric = [
+        pd.api.types.is_numeric_dtype(column) or (place > 0 and all(map(_FIGURE.fullmatch, map(str, column))))
+        for place, (_, column) in enumerate(frame.items())
+    ]
     head = "".join(_element("th", str(name), number) for number, name in zip(numeric, frame.columns))
     rows = [
         "".join(

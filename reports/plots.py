@@ -74,16 +74,22 @@ def draw_scale(panel: Any, bounds: MapBounds) -> None:
 def draw_map(
     panel: Any, values: np.ndarray, bounds: tuple[float, float, float, float], label: str, log: bool = False
 ) -> None:
-    """A raster's band with its colour bar, within (left, right, bottom, top). `MapBounds` add a scale bar."""
+    """A raster's band with its colour bar, within (left, right, bottom, top). `MapBounds` add a scale bar.
+
+    With `log` the values are chances.
+    """
     from matplotlib.colors import LogNorm, Normalize
+    from matplotlib.ticker import FuncFormatter
 
     known = values[np.isfinite(values)]
     if log:
-        norm, values = LogNorm(1e-6, 1), np.maximum(values, 1e-30)
+        top = 10 ** np.ceil(np.log10(known.max(initial=1e-3)))
+        norm, values = LogNorm(top / 1e4, top), np.maximum(values, 1e-30)
     else:
         norm = Normalize(*(np.percentile(known, [0.5, 99.5]) if known.size else (0, 1)))
     image = panel.imshow(values, extent=bounds, norm=norm, cmap="magma_r" if log else "viridis")
-    panel.figure.colorbar(image, ax=panel, label=label, shrink=0.8, extend="min" if log else "both")
+    ticks = {"extend": "min", "format": FuncFormatter(_per_cent)} if log else {"extend": "both"}
+    panel.figure.colorbar(image, ax=panel, label=label, shrink=0.8, **ticks)
     if isinstance(bounds, MapBounds):
         draw_scale(panel, bounds)
     panel.grid(False)
@@ -91,3 +97,10 @@ def draw_map(
     panel.ticklabel_format(useOffset=False, style="plain")
     panel.locator_params(nbins=4)
     panel.tick_params(labelsize=8)
+    # Level, a long northing can lose its first digits at the figure's edge.
+    for tick in panel.get_yticklabels():
+        tick.set(rotation=90, verticalalignment="center")
+
+
+def _per_cent(chance: float, _position: int) -> str:
+    return f"{np.format_float_positional(round(100 * chance, 9), trim='-')} %"

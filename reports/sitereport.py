@@ -11,7 +11,7 @@ import pandas as pd
 from ..core.distributions.family import ANNUAL_MAXIMA
 from ..core.feedback import Feedback, listing
 from ..core.wind.metadata import read_wind
-from .page import Page
+from .page import Page, with_bounds
 from .plots import COLOURS, new_figure
 
 if TYPE_CHECKING:
@@ -109,11 +109,7 @@ def _place(row: pd.Series) -> str:
 
 
 def _with_bounds(row: pd.Series, unit: str = "") -> str:
-    if np.isnan(row["level"]):
-        return "–"
-    return f"{row['level']:.1f}{unit}" + f" ({row['lower']:.1f} to {row['upper']:.1f})" * bool(
-        np.isfinite(row["lower"])
-    )
+    return with_bounds(*row[["level", "lower", "upper"]], unit)
 
 
 def _bounds_in_words(overall: pd.DataFrame, about: Mapping[str, str], own: bool) -> str:
@@ -139,7 +135,10 @@ def _add_site(
     sectors = levels.dropna(subset=["sector"])
     if len(sectors):
         table = _wide(sectors.assign(sector=sectors["sector"].map("{:g}°".format)), "sector", "From")
-        page.table(table, "Each sector's own return levels in m/s.", dict.fromkeys(table.columns[1:], ".1f"))
+        with page.folded("The levels by direction"):
+            page.table(
+                table, "Each sector's own return levels in m/s.", dict.fromkeys(table.columns[1:], ".1f")
+            )
     if pressures is not None and len(pressures):
         table = pressures[list(_PRESSURES)].set_axis([title for title, _ in _PRESSURES.values()], axis=1)
         table.insert(

@@ -11,7 +11,7 @@ import pandas as pd
 from ..core.records.tidying import stamp
 from ..core.storms.catalogue import Storm
 from ..core.wind.metadata import read_wind
-from .page import Page
+from .page import Page, stations_fact
 from .plots import COLOURS, draw_map, new_figure
 from .stormperiods import years_in_words
 
@@ -52,12 +52,10 @@ def storm_page(view: StormView) -> Page:
         {
             "Wind": wind.capitalize(),
             "Time": f"{stamp(first.start)} to {stamp(first.end)} UTC",
-            "Stations": view.about["stations"]
-            if scores["station"].nunique() <= 15
-            else scores["station"].nunique(),
+            **stations_fact(view.about["stations"].split("; ")),
             "Years searched": view.years and f"{view.years:.3g}",
             "Error": scored
-            and f"{_rms(scores['error']):.1f} m/s (RMSE at {scored} station(s) on the map, each left out)",
+            and f"{_rms(scores['error']):.1f} m/s (RMSE at the stations on the map, each left out: {scored} in all)",
         },
     )
     _add_map(page, view, 0)

@@ -10,6 +10,12 @@ import pytest
 from support.rasters import read_bands
 from support.running import ROOT
 
+QUICKER = {
+    "hazardmap": {"CELL_SIZE": 300, "SAMPLES": 100},
+    "fitextremes": {"SAMPLES": 100},
+    "meanwindmap": {"CELL_SIZE": 500},
+}
+
 
 @pytest.fixture(scope="module")
 def example(run, tmp_path_factory):
@@ -25,7 +31,7 @@ def follow(guide, run, folder):
         given = {
             key: folder / value if re.search(r"\.[a-z]+$", value) else value for key, value in given.items()
         }
-        run(name, **given, **({"CELL_SIZE": 300, "SAMPLES": 100} if name == "hazardmap" else {}))
+        run(name, **given, **QUICKER.get(name, {}))
 
 
 def test_from_a_station_to_a_hazard_map(run, example):
@@ -41,3 +47,7 @@ def test_from_a_network_to_zones(run, example):
     check = pd.read_csv(example / "check.csv")
     assert len(check) == 12 and np.sqrt(np.mean(check["error"] ** 2)) < 0.15
     assert (example / "zones.pdf").read_bytes().startswith(b"%PDF")
+    kriged, regressed = (
+        read_bands(example / f"{name}.tif")["level_50y"] for name in ("gusts", "regression_levels")
+    )
+    assert np.nanmedian(regressed) == pytest.approx(np.nanmedian(kriged), rel=0.1)

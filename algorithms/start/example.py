@@ -37,6 +37,7 @@ _LAYERS: dict[str, tuple[str, Any, bool]] = {
     example.DEM: ("Elevation", styles.Relief("m"), True),
     example.RECORD: ("Wind record", None, True),
     example.NETWORK: ("Network's winds", None, True),
+    example.READINGS: ("Network's readings", None, True),
     example.CURVE: ("Damage curve", None, True),
 }
 """Each file's name in the project, its style and whether it is ticked, from the top down."""

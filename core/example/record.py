@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 
-def hourly_record(first_year: int = 2001, years: int = 20, seed: int = 7) -> pd.DataFrame:
-    """Persistent wind that is strongest in winter and from the west-south-west."""
+def hourly_record(
+    first_year: int = 2001, years: int = 20, seed: int = 7, gustiness: float = 1.5
+) -> pd.DataFrame:
+    """Persistent wind that is strongest in winter and from the west-south-west.
+
+    `gustiness` is the least ratio of a gust to the mean.
+    """
     from scipy.signal import lfilter  # slow to load
 
     random = np.random.default_rng(seed)
@@ -23,7 +28,7 @@ def hourly_record(first_year: int = 2001, years: int = 20, seed: int = 7) -> pd.
             "time": time,
             "speed": speed.round(1),
             "direction": np.degrees(np.arctan2(-east, -north)).round() % 360,
-            "gust": (speed * (1.5 + random.gamma(2, 0.05, len(time))) + 0.3).round(1),
+            "gust": (speed * (gustiness + random.gamma(2, 0.05, len(time))) + 0.3).round(1),
             "averaging": 3600,
         }
     )

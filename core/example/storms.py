@@ -37,26 +37,25 @@ def station_cells(cover: np.ndarray) -> np.ndarray:
     return np.array([free[np.abs(free - cell).sum(axis=1).argmin()] for cell in STATIONS.values()])
 
 
-def daily_network(hourly: pd.DataFrame, factors: np.ndarray, seed: int = 7) -> pd.DataFrame:
-    """The windiest hour of each day at each station: one record's, times the station's factor, with scatter.
-
-    A day's row is stamped 23:59, as the import does it.
-    """
-    generator = np.random.default_rng(seed)
-    day = (hourly["time"] - pd.Timedelta(1, "s")).dt.floor("D")
-    rows = hourly["speed"].groupby(day).idxmax()
-    peaks = hourly.loc[rows].assign(time=rows.index + pd.Timedelta(1439, "min"))
-    stations = []
+def network(record: pd.DataFrame, factors: np.ndarray, seed: int = 7) -> pd.DataFrame:
+    """One record's rows at each station, times the station's factor, with scatter."""
+    generator, stations = np.random.default_rng(seed), []
     for name, factor in zip(STATIONS, factors):
-        scatter = generator.lognormal(0, 0.06, len(peaks))
-        speed = peaks["speed"] * scatter
+        speed = record["speed"] * generator.lognormal(0, 0.06, len(record))
         own = {
             "speed": (speed * factor).round(1),
-            "gust": (speed * (factor + 0.5 + generator.gamma(2, 0.05, len(peaks))) + 0.3).round(1),
-            "direction": (peaks["direction"] + generator.normal(0, 10, len(peaks))).round() % 360,
+            "gust": (speed * (factor + 0.5 + generator.gamma(2, 0.05, len(record))) + 0.3).round(1),
+            "direction": (record["direction"] + generator.normal(0, 10, len(record))).round() % 360,
         }
-        stations.append(peaks.assign(station=name, sampling=3600, **own))
+        stations.append(record.assign(station=name, **own))
     return pd.concat(stations, ignore_index=True)
+
+
+def daily_peaks(hourly: pd.DataFrame) -> pd.DataFrame:
+    """The windiest hour of each day, stamped 23:59 as the import does it."""
+    day = (hourly["time"] - pd.Timedelta(1, "s")).dt.floor("D")
+    rows = hourly["speed"].groupby(day).idxmax()
+    return hourly.loc[rows].assign(time=rows.index + pd.Timedelta(1439, "min"), sampling=3600)
 
 
 def stands(cover: np.ndarray, seed: int = 7) -> pd.DataFrame:
@@ -88,4 +87,5 @@ def windthrow(elevation: np.ndarray, cover: np.ndarray, seed: int = 7) -> pd.Dat
 
 def damage_curve() -> pd.DataFrame:
     """The share of a stand's value that is lost, against the hourly mean wind 10 m above the displacement height."""
-    return pd.DataFrame({"speed": [12, 14, 16, 19, 22, 26], "share": [0, 0.01, 0.05, 0.2, 0.5, 0.9]})
+    points = {"speed": [12, 14, 16, 19, 22, 26], "share": [0, 0.01, 0.05, 0.2, 0.5, 0.9]}
+    return pd.DataFrame({**points, "quantity": "mean", "averaging": 3600})

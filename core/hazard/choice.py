@@ -100,10 +100,15 @@ class ExposureChoice:
                 notes.warn(f"{text} The second is used.")
             return mapped, used, gusts
         if gusts is not None and (text := disagreement(mapped, gusts, sectors, source)):
-            notes.warn(
-                f"{text} The land cover is used. If it misses trees or buildings near the mast, set the station's "
-                f"exposure (STATION_EXPOSURE) to {GUSTINESS}."
+            advice = (
+                "The land cover is used. If it misses trees or buildings near the mast, set the station's exposure "
+                f"(STATION_EXPOSURE) to {GUSTINESS}."
             )
+            if self.network:
+                # Equal words make one warning of all such stations.
+                notes.info(text)
+                text = "The land cover and gustiness disagree on the roughness upwind, by over a tenth of the wind."
+            notes.warn(f"{text} {advice}")
         return mapped, mapped, gusts
 
     def _corrected(self, at: Callable[[float], Exposure], height: float, notes: Feedback) -> Exposure:

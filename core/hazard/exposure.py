@@ -68,11 +68,10 @@ def disagreement(mapped: Exposure, lengths: np.ndarray, sectors: Sectors, source
     apart = np.flatnonzero(np.abs(change) > _DISAGREEMENT)
     if not len(apart):
         return ""
-    details = (
-        f"{sectors.labels[index]}° ({mapped.roughness[index]:.2g} against {lengths[index]:.2g} m, {change[index]:+.0%})"
-        for index in apart
-    )
+    worst = apart[np.abs(change[apart]).argmax()]
     return (
-        f"The land cover and {source} disagree on the roughness upwind of the station in the sectors "
-        f"{listing(details, 36)}. The percentage is how much higher the map's mean wind is with the second."
+        f"The land cover and {source} disagree on the roughness upwind of the station, for wind from "
+        f"{listing((f'{sectors.labels[index]}°' for index in apart), 36)}. With the second, the mean wind from "
+        f"{sectors.labels[worst]}° would be {abs(change[worst]):.0%} {'higher' if change[worst] > 0 else 'lower'} "
+        f"on the map (z0 = {lengths[worst]:.2g} m against {mapped.roughness[worst]:.2g} m)."
     )

@@ -39,7 +39,9 @@ def tidy_directions(record: pd.DataFrame, feedback: Feedback) -> None:
     wrong = (direction < 0) | (direction > 360)
     unusual = np.setdiff1d(direction[wrong], _DIRECTION_CODES)
     if len(unusual):
-        feedback.warn(f"Directions outside 0 to 360° were read as unknown: {listing(unusual.tolist(), 6)}.")
+        feedback.warn(
+            f"Directions outside 0 to 360° were read as unknown. Their values are {listing(unusual.tolist(), 6)}."
+        )
     calm = record["speed"].to_numpy() == 0
     record["direction"] = np.where(wrong | calm, np.nan, np.where(direction == 360, 0, direction))
 

@@ -51,5 +51,7 @@ def for_each_station(
         reason = next(iter(failures.values()))
         raise InputError(reason if len(places) == 1 else f"No station could be {done}. The first: {reason}")
     if failures:
-        feedback.warn(f"{len(failures)} of {len(places)} stations could not be {done}.")
+        (feedback.warn if len(failures) > len(places) / 4 else feedback.info)(
+            f"{len(failures)} of {len(places)} stations could not be {done}."
+        )
     return results, failures

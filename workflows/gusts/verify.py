@@ -92,14 +92,27 @@ def verify(
     run.info(f"{total['n']} pairs: the bias is {total['bias']:+.2f} and the RMSD {total['rmsd']:.2f}.")
     if total.get("direction_n"):
         run.info(f"The direction is {total['direction_error']:.0f}° off on average.")
-    few = scores.loc[scores["n"] < _FEW_PAIRS, "group"].replace("", "all")
+    few = scores.loc[scores["n"] < _FEW_PAIRS, "group"]
     if len(few):
-        run.warn(
-            f"The scores of {listing(few)} rest on under {_FEW_PAIRS} pairs, so chance has a large part in them."
-        )
+        which = "" if (few == "").any() else f" of {listing(few)}"
+        run.warn(f"The scores{which} rest on under {_FEW_PAIRS} pairs, so chance has a large part in them.")
+    if job.wind and "station" in pairs:
+        _warn_of_own_stations(job.wind, pairs["station"], run)
     if report:
         save_report(report, verification_page(scores, pairs, *names, wind), run)
     return scores, pairs
+
+
+def _warn_of_own_stations(wind: PeakWind, stations: pd.Series, run: Run) -> None:
+    """A map's metadata list the stations that it was made from, as "Name (code)" or by their code alone."""
+    titles = wind.raster.metadata.get("stations", "").split("; ")
+    codes = {title.removesuffix(")").rpartition("(")[2] for title in titles} | set(titles)
+    own = [name for name in to_text(stations).unique() if name and name in codes]
+    if own:
+        run.warn(
+            f"{wind.raster.name} was made from the stations {listing(own)}, so it fits them better than other places. "
+            "Score it at other stations, or read its own validation, which leaves each station out."
+        )
 
 
 def _units(table: pd.DataFrame, job: Verification, run: Run) -> tuple[str, str]:

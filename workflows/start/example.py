@@ -29,6 +29,7 @@ LANDCOVER = "synthetic_landcover.tif"
 RECORD = "synthetic_record.csv"
 STATIONS = "synthetic_station.gpkg"
 NETWORK = "synthetic_network.csv"
+READINGS = "synthetic_readings.csv"
 NETWORK_STATIONS = "synthetic_network_stations.gpkg"
 STANDS = "synthetic_stands.gpkg"
 WINDTHROW = "synthetic_windthrow.gpkg"
@@ -37,6 +38,8 @@ SITES = "synthetic_sites.gpkg"
 PROJECT = "synthetic_example.qgz"
 
 _MAST = 10.0
+_OPEN_GUSTINESS = 1.43
+"""That of the farmland around the station."""
 _PLACE = ("row", "column", "side")
 _SITES = {"Town hall": (180, 55), "Lake shore": (70, 112), "Radio mast": (150, 252)}
 _NOTE = f"""SYNTHETIC EXAMPLE. All of it is made up. Design nothing on it.
@@ -51,6 +54,7 @@ qgis_process run windhazard:hazardmap -- DEM={DEM} LANDCOVER={LANDCOVER} RECORD=
 LEVELS=levels.tif EXCEEDANCE=exceedance.tif REPORT=report.html
 
 The guides also use {NETWORK}, with each day's windiest hour at twelve stations,
+{READINGS}, with two years of their wind every six hours,
 and the forest's stands, its damage curve and its windthrow in the storm of {{storm:%Y-%m-%d}}.
 """
 
@@ -63,14 +67,16 @@ def write_example(folder: Path, run: Run) -> None:
     dem = RasterOutput(str(folder / DEM), ["elevation"], {**about, "unit": "m"})
     write_raster(dem, _GRID, elevation[np.newaxis])
     write_raster(RasterOutput(str(folder / LANDCOVER), ["corine"], about, "uint16"), _GRID, cover[np.newaxis])
-    record, cells = hourly_record(), storms.station_cells(cover)
-    network = storms.daily_network(record, storms.exposure(elevation)[tuple(cells.T)])
+    record, cells = hourly_record(gustiness=_OPEN_GUSTINESS), storms.station_cells(cover)
+    factors = storms.exposure(elevation)[tuple(cells.T)]
+    last_years = record[record["time"] > record["time"].max() - pd.DateOffset(years=2)]
     station = _stations(["Synthetic"], np.array([terrain.STATION]), elevation)
     stations = _stations(list(storms.STATIONS), cells, elevation)
     tables = {
         RECORD: _placed(record, station),
         STATIONS: station,
-        NETWORK: _placed(network, stations),
+        NETWORK: _placed(storms.network(storms.daily_peaks(record), factors), stations),
+        READINGS: _placed(storms.network(last_years.iloc[5::6], factors), stations),
         NETWORK_STATIONS: stations,
         STANDS: _squares(storms.stands(cover)),
         WINDTHROW: _squares(storms.windthrow(elevation, cover)),

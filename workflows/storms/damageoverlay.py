@@ -37,6 +37,8 @@ from .peak_wind import PeakWind
 _SMALL_CORNER = 0.1
 _STRONGEST_STORM = 80.0
 _FEWEST_CELLS = 30
+_NOTABLE_SHARE = 0.05
+"""Where the curve is extrapolated in fewer cells than this, that is a note."""
 
 
 @dataclass(frozen=True)
@@ -205,7 +207,7 @@ def _write_expected(
         ("below", "most years stay below the storm's lowest speed"),
     ):
         if counts[key]:
-            run.warn(
+            (run.warn if counts[key] > _NOTABLE_SHARE * counts["cells"] else run.info)(
                 f"In {counts[key]:,} of {counts['cells']:,} cells {text}. The curve is extrapolated there."
             )
 

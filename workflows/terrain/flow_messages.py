@@ -18,7 +18,7 @@ from .ground import NEAR_EDGE, Survey
 
 WANTED_MARGIN = 10_000.0
 _HIGH_COAST = 100.0
-_AT_A_COAST = "If they end at a coast, the sea is missed, and the wind near it is up to a fifth too low"
+_AT_A_COAST = " If they end at a coast, the sea is missed, and the wind near it is up to a fifth too low."
 NO_OVERLAP = (
     "No cell of the map has both elevation and land cover. Choose layers and an extent that overlap, "
     "and check the coordinate system of each."
@@ -29,14 +29,17 @@ REASONS = {
     Quality.CAPPED: f"capped: linear theory gives over {CAPPED_ABOVE:g} times the speed on flat ground",
     Quality.FILLED: "in voids of the DEM, which were filled from the ground around them",
     Quality.NEAR_EDGE: f"within {NEAR_EDGE / 1000:g} km of where the DEM or the roughness ends, so the "
-    f"ground upwind is guessed. Give the maps a margin of {WANTED_MARGIN / 1000:g} km. {_AT_A_COAST}",
+    f"ground upwind is guessed. Give the maps a margin of {WANTED_MARGIN / 1000:g} km",
     Quality.IN_CANOPY: "among trees or buildings that are taller than the height asked for, so the wind at "
     "their top is given",
     Quality.DEEP_VALLEY: f"in a deep valley, over {DEEP_VALLEY:g} m below the land around, where foehn and "
     "channelled storms can be far stronger than the model's wind",
 }
-
-_NOTABLE_SHARE = 0.001
+_REMEDIES = {
+    Quality.STEEP: " The quality raster (QUALITY) marks them. Measure there before you design.",
+    Quality.DEEP_VALLEY: " The quality raster (QUALITY) marks them. Use the upper bound there.",
+}
+_NOTABLE_SHARE = 0.01
 """Doubtful cells that are fewer than this are a note. The quality raster still shows them."""
 
 
@@ -47,32 +50,40 @@ def warn_of_cells(counts: Mapping[str, int], run: Run) -> None:
         run.warn(NO_OVERLAP)
     if counts.get("flow_no_elevation"):
         run.info(f"{counts['flow_no_elevation']:,} cells lie outside the DEM's data and are nodata.")
+    coastal = bool(counts.get("flow_low", 1))
+    remedies = {**_REMEDIES, Quality.NEAR_EDGE: _AT_A_COAST * coastal}
+    for flag in sorted(REASONS, key=lambda flag: flag not in _REMEDIES):
+        count = counts.get(f"flow_{flag.name}", 0)
+        if count and count >= _NOTABLE_SHARE * cells:
+            run.warn(f"{count:,} cells ({count / cells:.1%}) are {REASONS[flag]}.{remedies.get(flag, '')}")
+        elif count:
+            run.info(f"{count:,} of {cells:,} cells are {REASONS[flag]}.")
     if uncovered:
         run.warn(
             f"{uncovered:,} cells ({uncovered / (cells + uncovered):.1%} of the DEM's) have no land cover or "
-            "roughness and are nodata. To map them, use land cover that covers the whole DEM. If they are the sea, the "
-            "wind near its shore is up to a fifth too low."
+            "roughness and are nodata. To map them, use land cover that covers the whole DEM."
+            + " If they are the sea, the wind near its shore is up to a fifth too low."
+            * coastal
         )
-    for flag, reason in REASONS.items():
-        count = counts.get(f"flow_{flag.name}", 0)
-        if count and count >= _NOTABLE_SHARE * cells:
-            run.warn(f"{count:,} cells ({count / cells:.1%}) are {reason}.")
-        elif count:
-            run.info(f"{count:,} of {cells:,} cells are {reason}.")
 
 
-def warn_of_station(flags: int, margin: float, run: Run) -> None:
-    for flag, reason in REASONS.items():
-        if flags & flag and flag is not Quality.NEAR_EDGE:
-            run.warn(f"The station is {reason}. An error there scales the whole map.")
-    warn_of_margin("the station", margin, run)
+def warn_of_station(flags: int, margin: float, run: Run, coastal: bool = True) -> None:
+    reasons = [reason for flag, reason in REASONS.items() if flags & flag and flag is not Quality.NEAR_EDGE]
+    if reasons:
+        run.warn(
+            f"The station is {'. It is also '.join(reasons)}. An error there scales the whole map, so add "
+            "stations on gentler ground."
+        )
+    warn_of_margin("the station", margin, run, coastal)
 
 
-def warn_of_margin(what: str, margin: float, run: Run) -> None:
+def warn_of_margin(what: str, margin: float, run: Run, coastal: bool = True) -> None:
     if margin < WANTED_MARGIN:
         run.warn(
             f"The margin of the DEM or the roughness around {what} is only about {margin / 1000:.0f} km, so "
-            f"the ground upwind is guessed. Use maps that reach {WANTED_MARGIN / 1000:g} km beyond it. {_AT_A_COAST}."
+            f"the ground upwind is guessed. Use maps that reach {WANTED_MARGIN / 1000:g} km beyond it."
+            + _AT_A_COAST
+            * coastal
         )
 
 
@@ -110,7 +121,7 @@ def describe_ground(survey: Survey, sectors: Sectors, run: Run) -> None:
             "If it is real, as on dunes, switch FILTER_DEM off."
         )
     _describe_sea(survey, dem, survey.elevation[~survey.beyond], run)
-    if size > 150:
+    if round(size) > 150:
         run.warn(f"Cells of {size:.0f} m understate the wind on summits. For hills use 100 m or less.")
     if sectors.count < 4:
         run.warn(

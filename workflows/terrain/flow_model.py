@@ -33,7 +33,7 @@ from .flow_messages import (
     warn_of_station,
 )
 from .flow_sizes import require_room, tile_side
-from .ground import Patch, Survey, survey_ground
+from .ground import SEA_LEVEL, Patch, Survey, survey_ground
 
 __all__ = ["Fields", "FlowModel", "FlowOptions", "flow_model", "warn_of_cells"]
 
@@ -74,6 +74,7 @@ class Fields:
         """Counts of cells, to be added up over the tiles and given to `warn_of_cells`."""
         return {
             "flow_cells": int((~self.missing).sum()),
+            "flow_low": int(np.count_nonzero(self.elevation < SEA_LEVEL)),
             "flow_no_elevation": int(self.no_elevation.sum()),
             "flow_no_roughness": int((self.no_roughness & ~self.no_elevation).sum()),
             **{f"flow_{flag.name}": int(np.count_nonzero(self.flags & flag.value)) for flag in Quality},
@@ -245,7 +246,7 @@ class FlowModel:
         turned = np.abs(angle_between(self.inflow, self.sectors.centres)).max()
         run.info(f"The inflow was turned by up to {turned:.1f}°, to the directions that the station sees.")
         flags = self._fields(patch, cell, [height], False, False).flags[0, 0]
-        warn_of_station(int(flags), survey.least_margin(cell), run)
+        warn_of_station(int(flags), survey.least_margin(cell), run, survey.may_have_coast)
 
 
 def flow_model(
@@ -303,7 +304,7 @@ def flow_model(
     if options.lee_shelter:
         run.warn("Lee shelter is on. It is empirical and lowers the wind: check it before you design on it.")
     if extent is not None:
-        warn_of_margin("the extent", survey.least_margin(layout.output), run)
+        warn_of_margin("the extent", survey.least_margin(layout.output), run, survey.may_have_coast)
     if station is not None:
         model._turn_inflow_to(station, _checked_heights([station_height])[0], run.part(0.9, 1))
     return model
