@@ -109,7 +109,7 @@ def _place(row: pd.Series) -> str:
 
 
 def _with_bounds(row: pd.Series, unit: str = "") -> str:
-    return with_bounds(*row[["level", "lower", "upper"]], unit)
+    return with_bounds(row["level"], row["lower"], row["upper"], unit)
 
 
 def _bounds_in_words(overall: pd.DataFrame, about: Mapping[str, str], own: bool) -> str:

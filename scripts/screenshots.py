@@ -2,7 +2,7 @@
 
 scripts/python -m windhazard.scripts.screenshots
 
-With a folder as its argument it puts them there, and adds a picture of every dialog.
+With a folder as its argument it puts them there, and adds pictures of every dialog and of all its inputs.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from .desktop import Desktop, in_desktop
 
@@ -42,7 +43,19 @@ def session(desktop: Desktop) -> None:
         dialog = desktop.dialog(algorithm.name())
         dialog.resize(860, 720)
         desktop.photograph(folder / f"dialog_{algorithm.name()}.png", dialog)
+        desktop.photograph(folder / f"inputs_{algorithm.name()}.png", _all_inputs(dialog))
         dialog.close()
+
+
+def _all_inputs(dialog: Any) -> Any:
+    """The part of a dialog that scrolls, with its Advanced section open."""
+    from qgis.gui import QgsCollapsibleGroupBox
+    from qgis.PyQt.QtWidgets import QScrollArea
+
+    for box in dialog.findChildren(QgsCollapsibleGroupBox):
+        box.setSaveCollapsedState(False)
+        box.setCollapsed(False)
+    return dialog.mainWidget().findChild(QScrollArea).widget()
 
 
 def _designer(desktop: Desktop, model: object, path: Path) -> None:

@@ -46,6 +46,10 @@ def pytest_configure():
 def pytest_collection_modifyitems(items):
     """The longest files go first, so that both workers end together."""
     items.sort(key=lambda item: item.path.name not in _LONGEST)
+    for part, reason in importlib.import_module("support.old_qgis").SKIPPED.items() if _is_old_qgis() else ():
+        for item in items:
+            if part in item.name:
+                item.add_marker(pytest.mark.skip(reason=reason))
 
 
 def pytest_ignore_collect(collection_path):

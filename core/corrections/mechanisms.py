@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback, listing
-from ..records.columns import numbers, seconds_of, trusted
+from ..records.columns import editable, numbers, seconds_of, trusted
 from ..records.ledger import measured_speeds
 from ..records.times import DAY, to_seconds, usual_step, years_of
 from ..stations.each import for_each_station
@@ -56,7 +56,7 @@ def classify_storms(
     for name, rows in station_rows(record).items():
         if name in found:
             codes[rows], energy[rows] = found[name]
-    result = record.copy(deep=False)
+    result = editable(record)
     if "mechanism" in record and (record["mechanism"] != "").any():
         feedback.warn("The record already had a mechanism. It is kept as mechanism_original.")
         result["mechanism_original"] = record.get("mechanism_original", record["mechanism"])

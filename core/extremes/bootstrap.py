@@ -54,7 +54,9 @@ def year_batches(
     batch = max(_VALUES_AT_ONCE // (len(pool) * sum(widths)), 10)
     for start in range(0, settings.samples, batch):
         feedback.check()
-        years = pool.take(generator.integers(len(pool), size=(len(pool), min(batch, settings.samples - start))))
+        years = pool.take(
+            generator.integers(len(pool), size=(len(pool), min(batch, settings.samples - start)))
+        )
         jitter = generator.uniform(1e-12, 1, (len(pool), max(widths), years.shape[1]))
         yield fitted(
             {part: resampled(events, fits[part], years, jitter) for part, events in selected.items()}

@@ -77,8 +77,8 @@ def of_years(series: Series, years: float, settings: FitSettings, feedback: Feed
         share = f"{coverage:.0%}" if coverage <= settings.coverage else f"{storms:.0%} of its stormy season"
         named.append(f"{series.years[index]} ({share})")
     if named:
-        # A few gaps change no decision, and the storms in them get their own warning.
-        (feedback.warn if (~series.counted[1:-1]).sum() > series.counted.sum() / 2 else feedback.info)(
+        # Nearly every record starts and ends within a year.
+        (feedback.info if series.counted[1:-1].all() else feedback.warn)(
             f"Years with less than {settings.coverage:.0%} of their data are left out: {listing(named, 200)}."
         )
     if not series.counted.all():

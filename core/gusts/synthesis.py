@@ -10,7 +10,7 @@ from ..corrections.gustiness import GustinessSettings, station_gustiness
 from ..distributions.weibull import FEWEST_SPEEDS, weibull_scale
 from ..errors import InputError
 from ..feedback import Feedback
-from ..records.columns import holds_gusts, numbers, seconds_of, trusted
+from ..records.columns import editable, holds_gusts, numbers, seconds_of, trusted
 from ..records.ledger import applied_kinds
 from ..records.times import DAY, usual_step
 from ..stations.each import for_each_station
@@ -89,7 +89,7 @@ def synthesise_gusts(record: pd.DataFrame, model: GustModel, feedback: Feedback)
         synthetic[rows] = found.get(name, np.nan)
     measured = np.where(synthetic_gusts(record), np.nan, numbers(record, "gust"))
     source = np.where(np.isfinite(measured), 1, 2 * np.isfinite(synthetic))
-    result = record.copy(deep=False)
+    result = editable(record)
     result["gust"] = np.where(source == 1, measured, synthetic)
     result["gust_synthetic"] = synthetic
     result["gust_source"] = np.array(["", "measured", "synthetic"], dtype=object)[source]

@@ -14,6 +14,11 @@ from .flags import flagged
 from .times import to_seconds
 
 
+def editable(record: pd.DataFrame) -> pd.DataFrame:
+    """A copy whose columns can be set without changing the record's. Old pandas sets them in place."""
+    return record.copy(deep=tuple(map(int, pd.__version__.split(".")[:2])) < (1, 5))
+
+
 def numbers(record: pd.DataFrame, name: str) -> np.ndarray:
     """A column as floats, all NaN if there is none."""
     if name not in record:

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from .columns import is_gust, numbers
+from .columns import editable, is_gust, numbers
 from .flags import SPEEDS
 
 _KINDS = ("height", "terrain", "averaging", "duration", "factor", "gusts", "exposure", "homogenised")
@@ -57,7 +57,7 @@ def corrected(
     record: pd.DataFrame, factors: Mapping[str, np.ndarray], kinds: Mapping[str, np.ndarray]
 ) -> pd.DataFrame:
     """The record with its speeds multiplied by their `factors`, and each kind noted in the rows marked."""
-    result = record.copy(deep=False)
+    result = editable(record)
     for name, factor in factors.items():
         values = numbers(record, name)
         if f"{name}_original" not in record:

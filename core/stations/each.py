@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -12,6 +14,10 @@ from ..feedback import Feedback
 from .names import named, station_rows
 
 _Result = TypeVar("_Result")
+_Said = dict[tuple[Callable[[str], None], str], list[str]]
+"""The stations of which each text is to be said, and how."""
+_DETAILS = re.compile(r": .*?\.(?= |$)")
+_MOST_ALIKE = 2
 
 
 def for_each_station(
@@ -28,7 +34,7 @@ def for_each_station(
         raise InputError("The record has no rows. Choose another file.")
     places = station_rows(record)
     results, failures = {}, {}
-    said: dict[tuple[Callable[[str], None], str], list[str]] = {}
+    said: _Said = {}
     for count, (name, rows) in enumerate(places.items()):
         step = feedback.part(count / len(places), (count + 1) / len(places))
         step.progress(0)
@@ -45,7 +51,7 @@ def for_each_station(
             said.setdefault(
                 (feedback.assume if text in notes.assumptions else feedback.warn, text), []
             ).append(name)
-    for (say, text), where in said.items():
+    for (say, text), where in _summed_up(said, feedback).items():
         say(f"{named(where, 50)}: {text}" if len(places) > 1 else text)
     if not results:
         reason = next(iter(failures.values()))
@@ -55,3 +61,16 @@ def for_each_station(
             f"{len(failures)} of {len(places)} stations could not be {done}."
         )
     return results, failures
+
+
+def _summed_up(said: _Said, feedback: Feedback) -> _Said:
+    """Many warnings that differ only in what follows a colon become one, and their whole texts become notes."""
+    general = {text: _DETAILS.sub(".", text, count=1) for say, text in said if say == feedback.warn}
+    counts = Counter(general.values())
+    result: _Said = {}
+    for (say, text), where in said.items():
+        if say == feedback.warn and counts[general[text]] > _MOST_ALIKE:
+            result.setdefault((say, f"{general[text]} The notes have the details."), []).extend(where)
+            say = feedback.info
+        result.setdefault((say, text), []).extend(where)
+    return result

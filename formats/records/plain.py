@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...core.feedback import listing
-from ...core.records.columns import texts_in
+from ...core.records.columns import editable, texts_in
 from ...core.records.flags import reasons
 from ...core.records.schema import ELEVATION, LATITUDE, LONGITUDE, Column, column_values, find_columns
 from ..tables.cells import distinct, each_distinct, unguarded
@@ -50,7 +50,7 @@ def read_plain(
         table, columns, described = _as_described(table, described, job)
         zone = zone or described.zone
     else:
-        table, job = reshaped(table.copy(deep=False), job)
+        table, job = reshaped(editable(table), job)
         columns = choose_columns(table, job)
         columns = {
             **find_columns([name for name in table if name not in columns.values()], _DECLARED),

@@ -11,6 +11,7 @@ from ...core.errors import InputError
 from ...core.feedback import Feedback, listing
 from ...core.records.account import log_reading
 from ...core.records.checks import warn_of_flags, warn_of_intervals
+from ...core.records.columns import editable
 from ...core.records.flags import SPEEDS
 from ...core.records.overview import flag_periods
 from ...core.records.quality import flag_suspect_values
@@ -69,7 +70,7 @@ def read_record(
 
 def _check(record: pd.DataFrame, flagging: bool, feedback: Feedback) -> None:
     """The import's checks. Without `flagging`, the suspect values are used as they stand, but not in silence."""
-    checked = record if flagging else record.copy(deep=False)
+    checked = record if flagging else editable(record)
     flag_suspect_values(checked, feedback.part(0, 0))
     warn_of_intervals(record, feedback)
     warn_of_flags(flag_periods(checked), feedback, flagging)

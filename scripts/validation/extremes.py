@@ -167,7 +167,7 @@ def _fit(record: pd.DataFrame, settings: FitSettings, long_term: pd.DataFrame | 
 
 def _simulated() -> str:
     rows = []
-    winds = vector_wind, veering_storms, weibull_wind, passing_lows, weather_regimes
+    winds: list[Wind] = [vector_wind, veering_storms, weibull_wind, passing_lows, weather_regimes]
     for name, wind in zip(("Vector", "Storms", "Weibull", "Lows", "Regimes"), winds):
         pool = binned_maxima(wind, _POOL)
         cases = [(FitSettings(sectors=Sectors(count), samples=_SAMPLES), years) for count, years in _CASES]
@@ -187,7 +187,7 @@ def _simulated() -> str:
         "a bias is uncertain by about 0.5 and a share by 2. At the five sites the terrain multiplies the sectors' "
         "winds by 0.7 to 1.3.",
         "*Vector* is an hourly wind whose two components are autoregressive. *Storms* has sixty veering storms a "
-        "year with exponential peaks. *Weibull* is an hourly Weibull speed with a wandering direction. In *Lows*, round "
+        "year with exponential peaks. *Weibull* is an hourly Weibull speed with a wandering direction. In *Lows*, "
         "vortices pass, so that one storm turns through up to 180°. *Regimes* has spells from three directions. The "
         "way in which sectors add up was chosen among about 250 variants on the first four, so **only *Regimes* is "
         "an independent test.**",

@@ -7,13 +7,22 @@ from importlib import import_module
 
 import qgis.core as core
 from osgeo import gdal
-from qgis.PyQt.QtCore import QDateTime, Qt
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from support import running
 from windhazard.processing_provider.missing import MINIMUMS
 
 UNFIT = ("plugin/", "processing_provider/", "interface/test_names.py", "algorithms/common/")
 """The tests of QGIS itself, which say nothing about the libraries."""
+SKIPPED = {
+    "through_qgis_process": "QGIS 3.10 has no qgis_process",
+    "test_a_saved_model_is_still_valid": "QGIS 3.10 cannot validate a model",
+    "test_a_layers_filter_is_respected": "QGIS 3.10 cannot export that layer",
+    "test_a_layer_imports_only": "Python 3.9 has no list of its own modules",
+    "the_overviews_that_gdal_would": "Debian 11's libtiff keeps only one overview, whoever writes them",
+    "test_a_full_disk_keeps": "Its own process has no adapter for GDAL 3.2",
+}
+"""Parts of the names of single tests that this installation cannot run, and why."""
 
 
 class _AnyLayer(core.QgsProcessingParameterMapLayer):
@@ -27,7 +36,11 @@ def _as_text(name, label, options=(), defaultValue=None, usesStaticStrings=True)
 
 def _moment(algorithm, parameters, name, context):
     given = parameters[name]
-    return given if isinstance(given, QDateTime) else QDateTime.fromString(str(given), Qt.ISODate)
+    return (
+        QDateTime(given)
+        if isinstance(given, (QDate, QDateTime))
+        else QDateTime.fromString(str(given), Qt.ISODate)
+    )
 
 
 def _as_gdal_3_3():
@@ -68,7 +81,7 @@ def pretend():
     core.QgsProcessingParameterDateTime = _as_text
     core.QgsProcessingAlgorithm.parameterAsDateTime = _moment
     core.QgsProcessingParameterDefinition.setHelp = lambda *_: None
-    core.QgsProcessingFeedback.pushWarning = core.QgsProcessingFeedback.pushInfo
+    core.QgsProcessingFeedback.pushWarning = lambda feedback, text: feedback.pushInfo(text)
     core.QgsProcessingFeatureSourceDefinition.featureLimit = -1
     core.QgsMapLayer.project = lambda layer: None
     core.QgsLayoutItemMapGrid.setAnnotationTextFormat = lambda *_: None

@@ -10,7 +10,8 @@ def make_raster(
     """`bands` is an array, or arrays by name. `cell` may be (width, height); a negative height is south-up."""
     named = bands if isinstance(bands, dict) else {"": bands}
     arrays = [np.atleast_2d(values) for values in named.values()]
-    kind = gdal_array.NumericTypeCodeToGDALTypeCode(np.result_type(*arrays))
+    # GDAL has no whole numbers of 64 bits before 3.5.
+    kind = gdal_array.NumericTypeCodeToGDALTypeCode(np.result_type(*arrays)) or gdal.GDT_Int32
     height, width = arrays[0].shape
     dataset = gdal.GetDriverByName("GTiff").Create(str(path), width, height, len(arrays), kind)
     across, down = cell if isinstance(cell, tuple) else (cell, cell)

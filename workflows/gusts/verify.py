@@ -107,7 +107,7 @@ def _warn_of_own_stations(wind: PeakWind, stations: pd.Series, run: Run) -> None
     """A map's metadata list the stations that it was made from, as "Name (code)" or by their code alone."""
     titles = wind.raster.metadata.get("stations", "").split("; ")
     codes = {title.removesuffix(")").rpartition("(")[2] for title in titles} | set(titles)
-    own = [name for name in to_text(stations).unique() if name and name in codes]
+    own = [name for name in dict.fromkeys(to_text(stations)) if name and name in codes]
     if own:
         run.warn(
             f"{wind.raster.name} was made from the stations {listing(own)}, so it fits them better than other places. "

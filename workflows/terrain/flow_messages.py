@@ -14,10 +14,9 @@ from ...core.sectors import Sectors
 from ...formats.crs import spatial_reference
 from ...formats.terrain.surfaces import ElevationMap
 from ..running.run import Run
-from .ground import NEAR_EDGE, Survey
+from .ground import HIGHEST_COAST, NEAR_EDGE, Survey
 
 WANTED_MARGIN = 10_000.0
-_HIGH_COAST = 100.0
 _AT_A_COAST = " If they end at a coast, the sea is missed, and the wind near it is up to a fifth too low."
 NO_OVERLAP = (
     "No cell of the map has both elevation and land cover. Choose layers and an extent that overlap, "
@@ -50,8 +49,7 @@ def warn_of_cells(counts: Mapping[str, int], run: Run) -> None:
         run.warn(NO_OVERLAP)
     if counts.get("flow_no_elevation"):
         run.info(f"{counts['flow_no_elevation']:,} cells lie outside the DEM's data and are nodata.")
-    coastal = bool(counts.get("flow_low", 1))
-    remedies = {**_REMEDIES, Quality.NEAR_EDGE: _AT_A_COAST * coastal}
+    remedies = {**_REMEDIES, Quality.NEAR_EDGE: _AT_A_COAST * bool(counts.get("flow_low", 1))}
     for flag in sorted(REASONS, key=lambda flag: flag not in _REMEDIES):
         count = counts.get(f"flow_{flag.name}", 0)
         if count and count >= _NOTABLE_SHARE * cells:
@@ -61,9 +59,8 @@ def warn_of_cells(counts: Mapping[str, int], run: Run) -> None:
     if uncovered:
         run.warn(
             f"{uncovered:,} cells ({uncovered / (cells + uncovered):.1%} of the DEM's) have no land cover or "
-            "roughness and are nodata. To map them, use land cover that covers the whole DEM."
-            + " If they are the sea, the wind near its shore is up to a fifth too low."
-            * coastal
+            "roughness and are nodata. To map them, use land cover that covers the whole DEM. If they are the sea, the "
+            "wind near its shore is up to a fifth too low."
         )
 
 
@@ -145,10 +142,10 @@ def _describe_sea(survey: Survey, dem: ElevationMap, heights: np.ndarray, run: R
             f"{name} is surrounded by zeros that end in a cliff of about {np.median(dem.cliffs):.0f} m, so they were "
             "taken for nodata. If they are the sea, give land cover that shows it as water."
         )
-    elif len(dem.cliffs) > 2 and np.percentile(dem.cliffs, 75) > _HIGH_COAST:
+    elif len(dem.cliffs) > 2 and np.percentile(dem.cliffs, 75) > HIGHEST_COAST:
         run.assume(
             f"The zeros around {name} were taken to be the sea, but in places they end in a cliff of over "
-            f"{_HIGH_COAST:g} m. If they mean no data, the wind there is wrong: set 0 as the layer's nodata value."
+            f"{HIGHEST_COAST:g} m. If they mean no data, the wind there is wrong: set 0 as the layer's nodata value."
         )
     if (heights < LOWEST_POLDER).sum() > 0.02 * heights.size:
         run.assume(

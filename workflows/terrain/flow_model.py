@@ -33,7 +33,7 @@ from .flow_messages import (
     warn_of_station,
 )
 from .flow_sizes import require_room, tile_side
-from .ground import SEA_LEVEL, Patch, Survey, survey_ground
+from .ground import HIGHEST_COAST, Patch, Survey, survey_ground
 
 __all__ = ["Fields", "FlowModel", "FlowOptions", "flow_model", "warn_of_cells"]
 
@@ -74,7 +74,7 @@ class Fields:
         """Counts of cells, to be added up over the tiles and given to `warn_of_cells`."""
         return {
             "flow_cells": int((~self.missing).sum()),
-            "flow_low": int(np.count_nonzero(self.elevation < SEA_LEVEL)),
+            "flow_low": int(np.count_nonzero(self.elevation < HIGHEST_COAST)),
             "flow_no_elevation": int(self.no_elevation.sum()),
             "flow_no_roughness": int((self.no_roughness & ~self.no_elevation).sum()),
             **{f"flow_{flag.name}": int(np.count_nonzero(self.flags & flag.value)) for flag in Quality},

@@ -26,7 +26,7 @@ from .flow_grid import FlowLayout
 
 NEAR_EDGE = 2000.0
 """Cells this close to where the DEM or the roughness ends, in metres, are flagged."""
-SEA_LEVEL = 10.0
+HIGHEST_COAST = 100.0
 """A map that lies wholly above this height, in metres, has no coast."""
 _FRINGE = 3
 """In blocks: how far from a block with data a single cell can have some, as on a shore."""
@@ -80,7 +80,7 @@ class Survey:
 
     @property
     def may_have_coast(self) -> bool:
-        return self.elevation is None or bool((self.elevation < SEA_LEVEL).any())
+        return self.elevation is None or bool((self.elevation < HIGHEST_COAST).any())
 
     def serves(self, window: Window) -> bool:
         """Whether a window of the layout's grid has all its surroundings here."""

@@ -69,6 +69,11 @@ def test_a_raster_is_read_in_each_stations_cell(verify, tmp_path):
     assert scores.loc["", ["n", "bias"]].tolist() == [3, 2] and "wind.tif: 09" in result.log
 
 
+def test_a_map_is_not_taken_to_be_proved_by_its_own_stations(verify, tmp_path):
+    own = raster(tmp_path, stations="Heath (01); 03; Elsewhere (99)")
+    assert "made from the stations 01, 03, so" in verify(PLACES.assign(observed=20), RASTER=own)[1].warnings
+
+
 def test_a_record_gives_each_stations_peak_in_the_footprints_storm_but_not_the_reference(verify, tmp_path):
     hours = pd.DataFrame(
         {"time": pd.date_range("2022-02-18", periods=4, freq="12h"), "speed": [5, 20, 9, 40]}

@@ -88,7 +88,7 @@ def test_voids_are_filled_and_marked(run, tmp_path, in_utm, marker, nodata):
     speeds = [read_bands(item["OUTPUT"])["speed_30_10m"] for item in (results, in_utm)]
     np.testing.assert_allclose(*speeds, rtol=0.02)
     assert read_bands(results["QUALITY"])["filled"].sum() == 60
-    assert "60 cells (0.2%) are in voids" in results.warnings
+    assert "60 of 25,921 cells are in voids" in results.log and "voids" not in results.warnings
 
 
 def test_a_clipped_dem_is_nodata_outside_and_has_no_cliff(run, tmp_path):
