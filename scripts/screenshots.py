@@ -49,12 +49,10 @@ def session(desktop: Desktop) -> None:
 
 def _all_inputs(dialog: Any) -> Any:
     """The part of a dialog that scrolls, with its Advanced section open."""
-    from qgis.gui import QgsCollapsibleGroupBox
-    from qgis.PyQt.QtWidgets import QScrollArea
+    from qgis.PyQt.QtWidgets import QGroupBox, QScrollArea
 
-    for box in dialog.findChildren(QgsCollapsibleGroupBox):
-        box.setSaveCollapsedState(False)
-        box.setCollapsed(False)
+    for box in dialog.findChildren(QGroupBox):
+        box.setProperty("collapsed", False)
     return dialog.mainWidget().findChild(QScrollArea).widget()
 
 

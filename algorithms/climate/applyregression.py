@@ -8,7 +8,8 @@ from ..common import kinds, standard, styles
 from ..common.base import Algorithm, Arguments, Group, Help
 from ..common.inputs import RasterInput
 from ..common.outputs import RasterDestination
-from ..common.parameter import File, Number, Parameter
+from ..common.parameter import Number, Parameter
+from ..common.paths import File
 
 
 class ApplyRegression(Algorithm):

@@ -108,4 +108,4 @@ def _quality_style() -> Classes:
     for code in range(1, sum(Quality) + 1):
         found = [(label, colour) for flag, label, colour in _FLAGS if code & flag.value]
         codes.append((code, ", ".join(label for label, _ in found), found[0][1]))
-    return Classes(codes)
+    return Classes(codes, only_present=True)

@@ -9,7 +9,8 @@ from qgis.core import QgsRasterLayer
 from ...formats.foreign.wind_series import Gridded, file_and_variable, open_gridded
 from ...workflows.running.run import Run
 from .inputs import LayerSource, RasterInput
-from .parameter import Call, Files, Parameter, Text
+from .parameter import Call, Parameter, Text
+from .paths import Files
 
 _VARIABLE = "GRID_VARIABLE"
 

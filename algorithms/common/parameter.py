@@ -1,36 +1,28 @@
-"""What every kind of parameter can do, and the plain settings: numbers, choices, places and files."""
+"""What every kind of parameter can do, and the plain settings: numbers, choices, texts and times."""
 
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 from qgis.core import (
-    QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDateTime,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
-    QgsProcessingParameterExtent,
     QgsProcessingParameterField,
-    QgsProcessingParameterFile,
-    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
-    QgsProcessingParameterPoint,
     QgsProcessingParameterString,
 )
 
 from ...core.errors import InputError
 from ...core.number_lists import split_numbers
-from ...formats import crs
 from ...workflows.running.run import Run
 from ...workflows.running.stored import metadata_of
-from .conversion import crs_text, is_null, timestamp
+from .conversion import is_null, timestamp
 
 NOTHING_CHOSEN = "(choose a layer)"
 """What a dialog shows where no layer of the project suits an input."""
@@ -288,93 +280,3 @@ class Moment(Parameter):
 
     def texts(self, value: Any) -> list[str]:
         return [value.isoformat()]
-
-
-@dataclass
-class PointInput(Parameter):
-    """A position, read as a `formats.crs.Point`."""
-
-    def declare(self) -> Any:
-        return QgsProcessingParameterPoint(self.name, self.label)
-
-    def read(self, call: Call) -> crs.Point:
-        given = call.parameters[self.name]
-        point, system = call.read("Point", self.name), call.read("PointCrs", self.name)
-        if point.isEmpty() or (isinstance(given, str) and not point.x() and not point.y()):
-            raise InputError(f"{self.title} is not a position. Write it as in 5.7618,50.9054 [EPSG:4326].")
-        return crs.Point(point.x(), point.y(), crs_text(system))
-
-    def texts(self, value: Any) -> list[str]:
-        return [_with_crs([value.x, value.y], value.crs)]
-
-
-@dataclass
-class ExtentInput(Parameter):
-    """A rectangle, read as a `formats.crs.Extent`."""
-
-    def declare(self) -> Any:
-        return QgsProcessingParameterExtent(self.name, self.label)
-
-    def read(self, call: Call) -> crs.Extent:
-        box, system = call.read("Extent", self.name), call.read("ExtentCrs", self.name)
-        if box.isEmpty():
-            raise InputError(f"{self.title} has no area. Draw it on the map, or write xmin,xmax,ymin,ymax.")
-        return crs.Extent(box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum(), crs_text(system))
-
-    def texts(self, value: Any) -> list[str]:
-        return [_with_crs([value.left, value.right, value.bottom, value.top], value.crs)]
-
-
-def _with_crs(numbers: list[float], system: str) -> str:
-    return ",".join(f"{number:.12g}" for number in numbers) + (f" [{system}]" if system else "")
-
-
-@dataclass
-class File(Parameter):
-    """The path of a file that exists. `kinds` is a dialog's filter, such as `Models (*.json)`."""
-
-    kinds: str = ""
-
-    def declare(self) -> Any:
-        kinds = f"{self.kinds};;All files (*.*)" if self.kinds else ""
-        return QgsProcessingParameterFile(self.name, self.label, fileFilter=kinds)
-
-    def read(self, call: Call) -> str:
-        return _existing(call.read("File", self.name), self)
-
-    def files(self, value: Any) -> list[str]:
-        return [value]
-
-
-@dataclass
-class Files(Parameter):
-    """The paths of one or many files."""
-
-    def declare(self) -> Any:
-        return QgsProcessingParameterMultipleLayers(self.name, self.label, QgsProcessing.SourceType.TypeFile)
-
-    def read(self, call: Call) -> list[str]:
-        # Batch mode and models join several paths with semicolons.
-        texts = call.read("FileList", self.name)
-        paths = [path for text in texts for path in ([text] if Path(text).exists() else text.split(";"))]
-        return [_existing(_file_behind(path), self) for path in paths]
-
-    def texts(self, value: Any) -> list[str]:
-        return value
-
-    def files(self, value: Any) -> list[str]:
-        return value
-
-
-def _file_behind(source: str) -> str:
-    """A dialog may hand a file on as a layer's source, such as /vsizip/a.zip/b.txt or a.xlsx|layername=b."""
-    if Path(source).exists():
-        return source
-    path = Path(re.sub(r"^/vsi(zip|gzip|tar)/", "", source.partition("|")[0]))
-    return next((str(one) for one in (path, *path.parents) if one.is_file()), source)
-
-
-def _existing(path: str, parameter: Parameter) -> str:
-    if not Path(path).exists():
-        raise InputError(f"{parameter.title} names {path}, which does not exist. Check the path.")
-    return path

@@ -18,6 +18,7 @@ from .base import Arguments
 from .inputs import LayerSource, Record, Table
 from .outputs import TableOutput
 from .parameter import Call, Choice, Parameter
+from .styles import Graduated, Ramp
 
 _OPTIONS = {
     "station": "STATION",
@@ -141,6 +142,7 @@ def validation() -> Parameter:
         "Each station predicted from the others",
         "For several stations: each one's 50-year level (observed), and the map's there without it (predicted), "
         "with that map's lower and upper bound.",
+        style=Graduated("error", Ramp("%", "RdBu_r", (-0.2, -0.1, -0.05, 0.05, 0.1, 0.2), 100)),
         optional=True,
         advanced=True,
     )

@@ -6,7 +6,8 @@ from ...core.distributions.family import DEFINITIONS
 from . import kinds
 from .inputs import RasterInput, Record, Table
 from .outputs import FileOutput
-from .parameter import Choice, ExtentInput, Integer, Number, Numbers, Parameter, PointInput
+from .parameter import Choice, Integer, Number, Numbers, Parameter
+from .places import ExtentInput, PointInput
 
 JSON_FILES = "JSON files (*.json)"
 FROM_FILES = "From the files"

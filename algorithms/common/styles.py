@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Union
 
 import numpy as np
+import pandas as pd
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
@@ -32,6 +33,7 @@ from .conversion import is_null
 LEGEND_UNITS = ("m/s", "km/h", "knots", "mph")
 _UNIT_SETTING = "windhazard/legend_unit"
 _RAMP = "windhazard/ramp"
+_MOST_CELLS_SEARCHED = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Ramp:
     @property
     def cell_unit(self) -> str:
         """The unit of the values themselves, which the legend may show in another."""
-        return "0 to 1" if (self.unit, self.factor) == ("%", 100) else self.unit
+        return "0 to 1" if self.unit.startswith("%") and self.factor == 100 else self.unit
 
     def classes(self, values: np.ndarray) -> list[tuple[float, float, str, QColor]]:
         """Each class's lower and upper limit, label and colour."""
@@ -108,10 +110,16 @@ class Classes:
     band: str = ""
     each_band: bool = False
     opacity: float = 1.0
+    only_present: bool = False
+    """Whether the legend leaves out the codes that no cell has, if the raster is small enough to look."""
 
     def apply(self, layer: Any, raster: Raster, band: int) -> None:
-        entry = QgsPalettedRasterRenderer.Class
-        classes = [entry(value, QColor(colour), label) for value, label, colour in self.codes]
+        entry, codes = QgsPalettedRasterRenderer.Class, self.codes
+        if self.only_present and raster.grid.width * raster.grid.height <= _MOST_CELLS_SEARCHED:
+            tiles = (raster.read(window, [band]) for window in raster.grid.windows(1024))
+            present = {code for tile in tiles for code in pd.unique(tile.ravel()).tolist()}
+            codes = [one for one in codes if one[0] in present]
+        classes = [entry(value, QColor(colour), label) for value, label, colour in codes]
         layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), band + 1, classes))
         layer.renderer().setOpacity(self.opacity)
 

@@ -8,7 +8,8 @@ from ...workflows.running.run import Run
 from ..common import standard
 from ..common.base import Algorithm, Arguments, Group, Help
 from ..common.outputs import TableOutput
-from ..common.parameter import File, Parameter
+from ..common.parameter import Parameter
+from ..common.paths import File
 
 
 class SynthesiseGusts(Algorithm):

@@ -18,7 +18,9 @@ from ...workflows.running.run import Run
 from ..common import standard
 from ..common.base import Algorithm, Arguments, Group, Help
 from ..common.outputs import TableOutput
-from ..common.parameter import Choice, Files, Integer, Number, Parameter, PointInput, Text
+from ..common.parameter import Choice, Integer, Number, Parameter, Text
+from ..common.paths import Files
+from ..common.places import PointInput
 
 _DATE_ORDERS = {standard.FROM_FILES: None, "Day first": True, "Month first": False}
 _SHAPES = {

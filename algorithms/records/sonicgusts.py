@@ -7,7 +7,8 @@ from ...workflows.records.corrections import sonic_gusts
 from ...workflows.running.run import Run
 from ..common.base import Algorithm, Arguments, Group, Help
 from ..common.outputs import TableOutput
-from ..common.parameter import Files, Integer, Moment, Number, Parameter
+from ..common.parameter import Integer, Moment, Number, Parameter
+from ..common.paths import Files
 
 _DEFAULTS = SonicSettings()
 

@@ -9,7 +9,8 @@ from ...workflows.running.run import Run
 from ..common import downloads, standard
 from ..common.base import Algorithm, Arguments, Group, Help
 from ..common.outputs import TableOutput
-from ..common.parameter import Choice, ExtentInput, Flag, Integer, Parameter, Text
+from ..common.parameter import Choice, Flag, Integer, Parameter, Text
+from ..common.places import ExtentInput
 
 
 class FetchRecords(Algorithm):

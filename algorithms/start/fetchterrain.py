@@ -6,7 +6,8 @@ from ...workflows.terrain.fetchterrain import MOST_CELLS, fetch_terrain
 from ..common import downloads, styles
 from ..common.base import Algorithm, Arguments, Group, Help
 from ..common.outputs import RasterDestination
-from ..common.parameter import Choice, ExtentInput, Parameter
+from ..common.parameter import Choice, Parameter
+from ..common.places import ExtentInput
 
 _COVER = styles.Classes(
     [

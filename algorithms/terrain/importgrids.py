@@ -13,7 +13,8 @@ from ..common.base import Algorithm, Arguments, Group, Help
 from ..common.conversion import crs_text
 from ..common.gridded import GridFiles, grid_variable
 from ..common.outputs import RasterDestination
-from ..common.parameter import Call, Choice, File, Integer, Number, Parameter
+from ..common.parameter import Call, Choice, Integer, Number, Parameter
+from ..common.paths import File
 
 
 class _Crs(Parameter):

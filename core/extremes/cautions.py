@@ -69,8 +69,8 @@ def of_years(series: Series, years: float, settings: FitSettings, feedback: Feed
     if not settings.uses_whole_years:
         feedback.info(f"Gaps are not observed time: the record stands for {years:.2f} years.")
         return
-    # A record that starts at midnight on a year's first day has one row in the year before.
-    stray = series.seconds is not None and series.seconds[0] % DAY == 0 and (series.year == 0).sum() == 1
+    # A record that starts with a year, by its own clock, can have a few rows in the year before.
+    stray = series.seconds is not None and series.seconds[series.year == 0][-1] - series.seconds[0] < DAY / 2
     named = []
     for index in np.flatnonzero(~series.counted)[int(stray and not series.counted[0]) :]:
         coverage, storms = series.coverage[index], series.storm_coverage[index]

@@ -136,7 +136,7 @@ def conversion(
             )
         if np.isnan(averaging):
             feedback.assume(
-                "The station's averaging time is not stated, so its values are taken as 10-minute means. If they "
-                "are hourly means the map is 6 % too low: add a column named averaging, in seconds."
+                "The station's averaging time is not stated, or changes, so its values are taken as 10-minute means. "
+                "If they are hourly means the map is 6 % too low: add a column named averaging, in seconds."
             )
     return Conversion(from_gust, to_gust, converts, averaging, height, turbulence)

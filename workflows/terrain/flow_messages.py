@@ -40,6 +40,8 @@ _REMEDIES = {
 }
 _NOTABLE_SHARE = 0.01
 """Doubtful cells that are fewer than this are a note. The quality raster still shows them."""
+_GRAVE_SHARE = 0.05
+"""From this share on, steep cells and deep valleys are named first in a report, and again in every later one."""
 
 
 def warn_of_cells(counts: Mapping[str, int], run: Run) -> None:
@@ -53,7 +55,8 @@ def warn_of_cells(counts: Mapping[str, int], run: Run) -> None:
     for flag in sorted(REASONS, key=lambda flag: flag not in _REMEDIES):
         count = counts.get(f"flow_{flag.name}", 0)
         if count and count >= _NOTABLE_SHARE * cells:
-            run.warn(f"{count:,} cells ({count / cells:.1%}) are {REASONS[flag]}.{remedies.get(flag, '')}")
+            say = run.assume if flag in _REMEDIES and count >= _GRAVE_SHARE * cells else run.warn
+            say(f"{count:,} cells ({count / cells:.1%}) are {REASONS[flag]}.{remedies.get(flag, '')}")
         elif count:
             run.info(f"{count:,} of {cells:,} cells are {REASONS[flag]}.")
     if uncovered:
@@ -67,7 +70,7 @@ def warn_of_cells(counts: Mapping[str, int], run: Run) -> None:
 def warn_of_station(flags: int, margin: float, run: Run, coastal: bool = True) -> None:
     reasons = [reason for flag, reason in REASONS.items() if flags & flag and flag is not Quality.NEAR_EDGE]
     if reasons:
-        run.warn(
+        run.assume(
             f"The station is {'. It is also '.join(reasons)}. An error there scales the whole map, so add "
             "stations on gentler ground."
         )

@@ -1,5 +1,6 @@
 """Results in the project, and what they carry from step to step."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from qgis.core import QgsProcessingContext, QgsProject, QgsRasterLayer, QgsVectorLayer
@@ -95,6 +96,19 @@ def test_each_run_has_a_group_and_a_name_gives_the_cells_own_unit(project, tmp_p
         load("exceedance", CLIMATE=climate_of(tmp_path, 20.0), OUTPUT="TEMPORARY_OUTPUT")
     layers = [("Chance of passing 30 m/s in a year, hourly mean at 10 m (0 to 1)", True)]
     assert tree(project) == {"Exceedance probability 2": layers, "Exceedance probability": layers}
+
+
+def test_a_share_that_is_drawn_in_per_cent_is_still_named_as_a_share():
+    assert styles.Ramp("% a year", factor=100).cell_unit == "0 to 1"
+
+
+def test_a_legend_of_flags_has_those_that_occur(qgis_app, tmp_path):
+    path = make_raster(tmp_path / "flags.tif", np.array([[0, 8, 8, 9]], dtype="f4"))
+    layer = QgsRasterLayer(str(path))
+    styles.Classes([(code, str(code), "red") for code in range(64)], only_present=True).apply(
+        layer, Raster(path), 0
+    )
+    assert [one.label for one in layer.renderer().classes()] == ["0", "8", "9"]
 
 
 def test_a_legend_in_knots_has_round_limits_at_the_right_speeds(project, tmp_path):
