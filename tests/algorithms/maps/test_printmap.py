@@ -89,6 +89,21 @@ def test_a_pdf_that_fails_fails_the_run_and_leaves_nothing(run, levels, tmp_path
     assert os.listdir(tmp_path) == ["climate.tif"]
 
 
+def test_a_project_that_the_disk_cuts_short_does_not_replace_the_good_one(run, levels, tmp_path, monkeypatch):
+    run("printmap", MAP=levels, OUTPUT=tmp_path / "map.pdf")
+    before, write = {file.name: file.read_bytes() for file in tmp_path.iterdir()}, QgsProject.write
+
+    def cut_short(project, path):
+        write(project, path)
+        os.truncate(path, os.path.getsize(path) // 2)
+        return True
+
+    monkeypatch.setattr(QgsProject, "write", cut_short)
+    with pytest.raises(QgsProcessingException, match="could not be written"):
+        run("printmap", MAP=levels, BAND="level_10y", OUTPUT=tmp_path / "map.pdf")
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
 def test_an_unknown_band_is_refused(run, levels, tmp_path):
     with pytest.raises(QgsProcessingException, match="level_10y, level_50y"):
         run("printmap", MAP=levels, BAND="level_7y", OUTPUT=tmp_path / "map.pdf")
