@@ -22,10 +22,8 @@ _LOBES = {1: 0.3, 2: 0.3, 5: 0.15}
 """The amplitude in ln(speed) for each number of lobes around the compass: a coast, a ridge, and rugged ground."""
 _TURNS = 8
 """Each kind of site is turned to so many directions. The station counts as much as all of one kind."""
-_YEARS_FOR_HALF = 20
-"""With so many years, a site's own growth from the mean maximum to 50 years counts as much as the station's."""
-_LOW_WEIGHT = 2.0
-"""How much more an error counts where the level is too low."""
+_YEARS_FOR_HALF = 40
+"""With so many years, a site's own growth from the mean maximum to 50 years counts as much as that of all sites."""
 _STIFFNESS = 6.0
 """The cost of the variance of ln(factor), against the sites' squared errors in ln(level)."""
 _MOST_FACTOR = 1.15
@@ -51,9 +49,11 @@ def terrain_factors(climate: Climate, events: Sequence[Events]) -> np.ndarray:
     if climate.components[0].sector is None or maxima.shape[1] < _FEWEST_YEARS:
         return np.ones((count, 1))
     ratios = _site_ratios(np.array([part.sector for part in climate.components]))
+    weights = np.append(_TURNS, np.ones(ratios.shape[1] - 1))
     stiffness, logarithms = _STIFFNESS / count * (np.eye(count) - 1 / count), np.zeros(count)
     with np.errstate(all="ignore"):
-        wanted = _level_ratios(maxima, ratios) * climate.return_level(_PERIOD)
+        own = climate.return_level(_PERIOD)
+        wanted = _level_ratios(maxima, ratios, weights) * own
         for _ in range(3):
             sites = climate.scaled(ratios * np.exp(logarithms)[:, None])
             level = sites.return_level(_PERIOD)
@@ -62,13 +62,12 @@ def terrain_factors(climate: Climate, events: Sequence[Events]) -> np.ndarray:
             errors = np.log(wanted / level)
             if not np.isfinite(shares * errors).all():
                 return np.ones((count, 1))
-            weighted = shares * np.where(errors > 0, _LOW_WEIGHT, 1)
-            weighted[:, 0] *= _TURNS
+            weighted = shares * weights
             logarithms += np.linalg.solve(
                 weighted @ shares.T + stiffness, weighted @ errors - stiffness @ logarithms
             )
         factors = np.exp(logarithms[:, None]).clip(1 / _MOST_FACTOR, _MOST_FACTOR)
-        change = climate.scaled(factors).return_level(_PERIOD) / wanted[0]
+        change = climate.scaled(factors).return_level(_PERIOD) / own
     return factors * np.clip(change, 1 - _MOST_CHANGE, 1 + _MOST_CHANGE) / change
 
 
@@ -79,12 +78,15 @@ def _site_ratios(directions: np.ndarray) -> np.ndarray:
     return np.exp(np.hstack([np.zeros((len(directions), 1)), *waves]))
 
 
-def _level_ratios(maxima: np.ndarray, ratios: np.ndarray) -> np.ndarray:
-    """Each site's 50-year level over the station's, from the `maxima` of shape (components, years)."""
+def _level_ratios(maxima: np.ndarray, ratios: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Each site's 50-year level over the station's direct fit, from the `maxima` of shape (components, years).
+
+    The sites' maxima are of partly different storms, so their mean growth is surer than that of any one.
+    """
     yearly = (maxima[..., None] * ratios[:, None]).max(axis=0)
     mean, own = yearly.mean(axis=0), len(yearly) / (len(yearly) + _YEARS_FOR_HALF)
-    growth = speed_at_rate(rate_of_period(_PERIOD), *fit_maxima(yearly).parameters) / mean
-    return mean / mean[0] * (own * growth / growth[0] + 1 - own)
+    levels = speed_at_rate(rate_of_period(_PERIOD), *fit_maxima(yearly).parameters)
+    return (own * levels + (1 - own) * mean * np.average(levels / mean, weights=weights)) / levels[0]
 
 
 def with_factors(fits: Climate, factors: np.ndarray) -> Climate:
