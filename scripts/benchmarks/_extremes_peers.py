@@ -33,6 +33,13 @@ def _seconds(work: Callable[[], Any]) -> float:
     return sum(os.times()[:4]) - start
 
 
+def _interval(maxima: np.ndarray, years: pd.DatetimeIndex, distribution: str) -> float:
+    """With a new model each time, since a model keeps its samples."""
+    model = EVA.from_extremes(pd.Series(maxima.astype(float), years), block_size="365.2425D")
+    model.fit_model("MLE", distribution)
+    return _seconds(partial(model.get_return_value, 50, alpha=0.95, n_samples=1000))
+
+
 def main(path: str) -> None:
     warnings.simplefilter("ignore")
     maxima = np.load(path)
@@ -40,11 +47,11 @@ def main(path: str) -> None:
     result = {}
     for name, (distribution, method, cells) in GRIDS.items():
         grid = xarray.DataArray(maxima[:, :cells], {"time": years}, ("time", "cell"), attrs={"units": "m/s"})
-        result[name] = cells / min(_seconds(partial(fit, grid, distribution, method)) for _ in range(3))
-    for name, distribution in (("Gumbel", "gumbel_r"), ("GEV", "genextreme")):
-        model = EVA.from_extremes(pd.Series(maxima[:, 0].astype(float), years), block_size="365.2425D")
-        model.fit_model("MLE", distribution)
-        result[name] = _seconds(partial(model.get_return_value, 50, alpha=0.95, n_samples=1000))
+        result[name] = cells / np.median(
+            [_seconds(partial(fit, grid, distribution, method)) for _ in range(3)]
+        )
+    for name, distribution, repeats in (("Gumbel", "gumbel_r", 5), ("GEV", "genextreme", 1)):
+        result[name] = np.median([_interval(maxima[:, 0], years, distribution) for _ in range(repeats)])
     print(json.dumps(result))
 
 

@@ -105,7 +105,7 @@ def measure_records() -> Rows:
 
 
 def _seconds(work: Callable[[], object]) -> float:
-    return float(np.median(timeit.repeat(work, number=1, repeat=5, timer=time.process_time)))
+    return float(np.median(timeit.repeat(work, number=1, repeat=15, timer=time.process_time)))
 
 
 def _time_peers(maxima: np.ndarray) -> dict[str, float]:

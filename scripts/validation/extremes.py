@@ -189,7 +189,7 @@ def _simulated() -> str:
         "*Vector* is an hourly wind whose two components are autoregressive. *Storms* has sixty veering storms a "
         "year with exponential peaks. *Weibull* is an hourly Weibull speed with a wandering direction. In *Lows*, "
         "vortices pass, so that one storm turns through up to 180°. *Regimes* has spells from three directions. The "
-        "way in which sectors add up was chosen among about 250 variants on the first four, so **only *Regimes* is "
+        "way in which sectors add up was chosen among about 270 variants on the first four, so **only *Regimes* is "
         "an independent test.**",
         table(["wind", "sectors", "years", *site_ratios(Sectors(1))], rows),
     )

@@ -136,13 +136,10 @@ def blind(data):
     import _pairs
 
     job = _pairs.dutch_job(data)
-    return _pairs, _pairs.predictions(
-        replace(job, fit=replace(job.fit, combination="Independent", samples=100))
-    )
+    return _pairs, _pairs.predictions(replace(job, fit=replace(job.fit, samples=100)))
 
 
 def test_the_blind_error_is_within_8_percent_at_10_years_and_10_at_50(blind):
-    """With independent sectors, whose levels are less noisy to score against than the direct fit's."""
     pairs, found = blind
     _, ten, fifty = np.sqrt(np.nanmean(pairs.errors(found.pairs, found.own) ** 2, axis=(0, 1)))
     assert ten <= 0.08 and fifty <= 0.10
@@ -151,7 +148,7 @@ def test_the_blind_error_is_within_8_percent_at_10_years_and_10_at_50(blind):
 def test_the_blind_test_predicts_what_hazardmap_maps(run, data, zeeland, blind):
     pairs, found = blind
     record = data / "records/knmi_network/knmi_331_wind_hourly.csv.gz"
-    given = {"RECORD": record, "STATION": position(THOLEN), "COMBINATION": "Independent"}
+    given = {"RECORD": record, "STATION": position(THOLEN)}
     result = run("hazardmap", **zeeland, **given, PERIODS="2, 10, 50")
     expected = found.pairs[pairs.NAMES.index("331"), pairs.NAMES.index("340")]
     assert list(values_at(result["LEVELS"], *WOENSDRECHT).values()) == pytest.approx(expected, rel=0.005)
