@@ -26,6 +26,7 @@ from .conversion import is_null, timestamp
 
 NOTHING_CHOSEN = "(choose a layer)"
 """What a dialog shows where no layer of the project suits an input."""
+_YES, _NO = ("true", "1", "yes", "on"), ("false", "0", "no", "off")
 
 
 class Call(NamedTuple):
@@ -231,7 +232,14 @@ class Flag(Parameter):
         return QgsProcessingParameterBoolean(self.name, self.label, self.default)
 
     def read(self, call: Call) -> bool:
-        return call.read("Boolean", self.name)
+        given = call.parameters.get(self.name)
+        if not isinstance(given, str):
+            return call.read("Boolean", self.name)
+        # Processing's own reader takes "no", "off" and any misspelling as true.
+        word = given.strip().lower() or str(self.default).lower()
+        if word not in _YES + _NO:
+            raise InputError(f"{self.title} cannot be '{given}'. Give true or false.")
+        return word in _YES
 
     def texts(self, value: Any) -> list[str]:
         return [str(value).lower()]

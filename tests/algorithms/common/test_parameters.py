@@ -21,7 +21,7 @@ from windhazard.algorithms.common import kinds
 from windhazard.algorithms.common.base import Algorithm, Group
 from windhazard.algorithms.common.inputs import Table
 from windhazard.algorithms.common.outputs import TableOutput
-from windhazard.algorithms.common.parameter import Number, Numbers
+from windhazard.algorithms.common.parameter import Call, Flag, Number, Numbers
 from windhazard.core.errors import InputError
 from windhazard.formats.tables import write_table
 from windhazard.workflows.running import limits
@@ -43,6 +43,16 @@ def test_no_hidden_parameter_is_demanded(declared):
     assert [
         (key, one.name) for key, one in declared if one.hidden and one.default is None and not one.optional
     ] == []
+
+
+def test_a_switch_given_as_text_means_what_it_says():
+    def read(text):
+        return Flag("STORM", "Storm", "", True).prepare(Call(None, {"STORM": text}, None))
+
+    assert not any(map(read, ("no", "Off", "False", "0")))
+    assert all(map(read, ("yes", "TRUE", "1", "")))
+    with pytest.raises(InputError, match="true or false"):
+        read("flase")
 
 
 def address_space():
