@@ -127,6 +127,13 @@ def positive_numbers(values: float | Sequence[float], name: str) -> tuple[float,
     return tuple(dict.fromkeys(found.astype(float).tolist()))
 
 
+def positive_number(value: float, name: str) -> float:
+    first, *others = positive_numbers(value, name)
+    if others:
+        raise InputError(f"{name} is {value!r}. Give one number.")
+    return first
+
+
 def moment(time: Any) -> pd.Timestamp | None:
     """A naive time in UTC. One without a zone is UTC already."""
     return None if time is None else pd.to_datetime(time, utc=True).tz_localize(None)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.distributions.family import ANNUAL_MAXIMA
 from ..core.errors import InputError
-from ..core.flow.solver import FlowOptions
+from ..core.flow.options import FlowOptions
 from ..core.sectors import Sectors
 from ..workflows.climate.references import StationOptions
 from ..workflows.maps.climate_maps import write_exceedance, write_return_levels
@@ -20,7 +20,7 @@ from ..workflows.terrain.flow_model import flow_model
 from ..workflows.terrain.flow_stations import Anemometers, anemometers
 from ..workflows.terrain.roughness import RoughnessSettings, write_roughness
 from ..workflows.terrain.sectorfields import write_sector_fields
-from .call import File, Place, PythonCall, Rows, point, positive_numbers, rectangle
+from .call import File, Place, PythonCall, Rows, point, positive_number, positive_numbers, rectangle
 from .stations import fit_settings
 
 _Choice = TypeVar("_Choice")
@@ -141,7 +141,7 @@ def exceedance(
 ) -> None:
     """Write the chance, from 0 to 1, that the wind passes each threshold in m/s at least once in so many years."""
     with PythonCall("exceedance", locals()) as call:
-        speeds, (span,) = positive_numbers(thresholds, "thresholds"), positive_numbers(years, "years")
+        speeds, span = positive_numbers(thresholds, "thresholds"), positive_number(years, "years")
         write_exceedance(call.raster(climate), speeds, span, call.target(output), call.run)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.flow.solver import FlowOptions
+from ..core.flow.options import FlowOptions
 from ..core.sectors import Sectors
 from ..formats.products.regression_file import read_model
 from ..formats.tables import write_table

@@ -18,7 +18,7 @@ from ..workflows.storms.damageoverlay import Damage, Overlay, overlay_damage
 from ..workflows.storms.footprint import Rating, StormRecord, write_footprint
 from ..workflows.storms.peak_wind import peak_wind
 from ..workflows.storms.stormmap import StormMapJob, map_storms
-from .call import File, Place, PythonCall, Rows, moment, point, positive_numbers
+from .call import File, Place, PythonCall, Rows, moment, point, positive_number
 from .maps import for_wind
 
 _WINDS = {None: AS_RECORD, "gust": GUST, "mean": TEN_MINUTES}
@@ -109,7 +109,7 @@ def asset_risk(
             critical_field,
             value_field,
             CurveChoice(None if curve is None else call.table(curve)),
-            positive_numbers(years, "years")[0],
+            positive_number(years, "years"),
             storms=call.raster(storms) if storms else None,
             critical_wind=critical_wind,
         )

@@ -91,6 +91,8 @@ def test_bad_arguments_are_refused_and_nothing_is_lost(page):
             lambda: wh.footprint(folder / "fields.tif", names["record"], folder / "x.tif", station=(13.8,)),
             "place",
         ),
+        (lambda: wh.exceedance(climate, folder / "x.tif", years=(1, 50)), "one number"),
+        (lambda: wh.asset_risk(climate, folder / "stands.geojson", years=(1, 50)), "one number"),
         (lambda: names["fit"].return_level(1), "longer than 1 year"),
         (lambda: names["fit"].return_level(50, "Brno"), "fitted stations"),
     ]:
