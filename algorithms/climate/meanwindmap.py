@@ -40,7 +40,7 @@ class MeanWindMap(Algorithm):
             standard.height(f"The height of the map. {flow_options.HEIGHT_NOTE}"),
             standard.cell_size(),
             standard.extent(),
-            *(replace(option, advanced=True) for option in flow_options.parameters(storms=False)),
+            *flow_options.parameters(storms=False),
             Table(
                 "EXPOSURE",
                 "Measured roughness at the stations",

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from ...core.corrections.gustiness import GustinessSettings
@@ -43,7 +42,7 @@ class ExposureFromGusts(Algorithm):
                 maximum=500,
             ),
             standard.sectors(),
-            replace(standard.first_sector(), advanced=True),
+            standard.first_sector(),
             Table(
                 "STATIONS",
                 "Stations with their own heights",

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +55,7 @@ class Homogenise(Algorithm):
                 optional=True,
             ),
             standard.sectors(),
-            replace(standard.first_sector(), advanced=True),
+            standard.first_sector(),
             Flag(
                 "REMOVE_FOUND",
                 "Remove the breaks that are found",

@@ -3,10 +3,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from ...core.flow.options import FlowOptions
 from ...core.sectors import Sectors
 from ...workflows.running.run import Run
 from ...workflows.terrain.exposure import map_exposure
-from ...workflows.terrain.flow_model import FlowOptions, flow_model
+from ...workflows.terrain.flow_model import flow_model
 from ..common import standard
 from ..common.base import Algorithm, Arguments, Group, Help
 from ..common.outputs import RasterDestination, TableOutput
