@@ -7,9 +7,10 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsProject
+from qgis.PyQt import QtGui, QtWidgets
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QActionGroup, QMenu
+from qgis.PyQt.QtWidgets import QMenu
 
 from ..algorithms.common import styles
 from ..algorithms.common.base import manual_page
@@ -20,7 +21,8 @@ def make_menu(iface: Any) -> QMenu:
     menu.addAction("Open the Example", open_example)
     menu.addAction("Hazard Map…", lambda: _processing().execAlgorithmDialog("windhazard:hazardmap"))
     legends = menu.addMenu("Show Speeds In")
-    units = QActionGroup(legends)
+    # Qt 6 has moved this class.
+    units = (QtGui if hasattr(QtGui, "QActionGroup") else QtWidgets).QActionGroup(legends)
     for unit in styles.LEGEND_UNITS:
         action = units.addAction(legends.addAction(unit, partial(_show_speeds_in, unit)))
         action.setCheckable(True)
