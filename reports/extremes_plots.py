@@ -14,7 +14,7 @@ from ..core.extremes.stability import threshold_stability
 from ..core.extremes.station import StationFit
 from ..core.records.columns import numbers
 from ..core.sectors import number_label
-from .plots import COLOURS, SPEED_COLOURS, new_figure, plain
+from .plots import COLOURS, draw_rose, new_figure, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -107,15 +107,7 @@ def roses(fit: StationFit, levels: pd.DataFrame, settings: FitSettings) -> Figur
     sectors, series = settings.sectors, fit.series
     index = sectors.index(numbers(series.rows, "direction" if "direction" in series.rows else "sector"))
     step = max(np.ceil(np.quantile(series.speed, 0.99) / 5), 1)
-    bottom = np.zeros(sectors.count)
-    for rank in range(6):
-        inside = (np.minimum(series.speed // step, 5) == rank) & (index >= 0)
-        share = 100 * np.bincount(index[inside], minlength=sectors.count) / len(index)
-        label = f"{rank * step:g} to {(rank + 1) * step:g}" if rank < 5 else f"{rank * step:g} or more"
-        width, colour = np.radians(sectors.width) * 0.9, SPEED_COLOURS[rank]
-        rose.bar(np.radians(sectors.centres), share, width, bottom, color=colour, label=label)
-        bottom = bottom + share
-    rose.yaxis.set_major_formatter("{x:g} %")
+    draw_rose(rose, sectors, index, series.speed, np.full(len(index), 1 / len(index)), step)
     for period, rows in levels.groupby("period"):
         closed = rows.iloc[[*range(len(rows)), 0]]
         angles = np.radians(closed["sector"].to_numpy())

@@ -15,7 +15,7 @@ from ..core.profiles.drag import GENERALISED_SPEED
 from ..core.sectors import Sectors
 from ..core.wind.definition import DISPLACEMENT
 from ..core.wind.metadata import read_wind
-from .extremes import add_levels, add_station
+from .extremes import add_levels, add_station, main_period
 from .network_plots import draw_left_out
 from .page import Page, chance_in_words, stations_fact
 from .plots import draw_map, new_figure
@@ -170,7 +170,7 @@ def _scores(table: pd.DataFrame) -> tuple[float, float, float]:
 
 
 def _add_left_out(page: Page, table: pd.DataFrame) -> None:
-    period = min(table["period"].unique(), key=lambda years: abs(years - 50))
+    period = main_period(table["period"].unique())
     shown = table[table["period"] == period]
     if "name" in shown:
         shown = shown.assign(station=shown["name"].where(shown["name"] != "", shown["station"]))

@@ -24,7 +24,7 @@ from ..core.sectors import Sectors
 from ..core.stations.station import stations_of
 from ..core.wind.metadata import read_wind
 from .page import Page, stations_fact
-from .plots import COLOURS, SPEED_COLOURS, new_figure
+from .plots import COLOURS, draw_rose, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -170,18 +170,9 @@ def _rose(climate: MeanClimate, sectors: Sectors) -> Figure:
     from matplotlib.ticker import MaxNLocator
 
     figure, (rose, means) = new_figure(1, 2, (9.6, 3.3), polar=True)
-    angles, width = np.radians(sectors.centres), 0.9 * np.radians(sectors.width)
     step = max(np.ceil(climate.overall["quantile_99"] / 6), 1)
-    known = climate.sector >= 0
-    bottom = np.zeros(sectors.count)
-    for rank in range(6):
-        inside = known & (np.minimum(climate.speed // step, 5) == rank)
-        share = 100 * np.bincount(climate.sector[inside], climate.weights[inside], sectors.count)
-        share = share / climate.weights[known].sum()
-        label = f"{rank * step:g} to {(rank + 1) * step:g}" if rank < 5 else f"{rank * step:g} or more"
-        rose.bar(angles, share, width, bottom, color=SPEED_COLOURS[rank], label=label)
-        bottom = bottom + share
-    rose.yaxis.set_major_formatter("{x:g} %")
+    shares = climate.weights / climate.weights[climate.sector >= 0].sum()
+    draw_rose(rose, sectors, climate.sector, climate.speed, shares, step)
     for key in ("mean", "quantile_99"):
         draw_closed(means, sectors, climate.table[key].to_numpy(), label=_COLUMNS[key])
     means.set_ylim(bottom=0)

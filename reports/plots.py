@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..core.sectors import Sectors
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -39,6 +41,21 @@ def new_figure(
             panel.spines["top"].set_visible(False)
             panel.spines["right"].set_visible(False)
     return figure, axes
+
+
+def draw_rose(
+    panel: Any, sectors: Sectors, index: np.ndarray, speed: np.ndarray, shares: np.ndarray, step: float
+) -> None:
+    """The rows' `shares` by their sector's `index`, which is -1 for none, stacked in classes of `step` m/s."""
+    angles, width = np.radians(sectors.centres), 0.9 * np.radians(sectors.width)
+    bottom, last = np.zeros(sectors.count), len(SPEED_COLOURS) - 1
+    for rank, colour in enumerate(SPEED_COLOURS):
+        inside = (index >= 0) & (np.minimum(speed // step, last) == rank)
+        share = 100 * np.bincount(index[inside], shares[inside], sectors.count)
+        label = f"{rank * step:g} to {(rank + 1) * step:g}" if rank < last else f"{rank * step:g} or more"
+        panel.bar(angles, share, width, bottom, color=colour, label=label)
+        bottom = bottom + share
+    panel.yaxis.set_major_formatter("{x:g} %")
 
 
 def plain(text: object) -> str:

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ...core.hazard.bounds import STORED_PERIODS, Bounds
-from ...core.hazard.kriged import PERIOD
 from ...core.hazard.network import StationNetwork
 from ...formats.crs import WGS84
 from ...formats.rasters.geotiff import BLOCK, RasterOutput
 from ...formats.rasters.grid import TileSize, Window
 from ...formats.rasters.raster import Raster
+from ...reports.extremes import main_period
 from ...reports.hazardmap import MapView, StationView, hazard_page
 from ..climate.references import (
     cell_positions,
@@ -64,7 +64,7 @@ def make_hazard_map(job: HazardJob, outputs: HazardOutputs, run: Run) -> pd.Data
     # The scratch file lies beside the result, where a cluster's workers can see it.
     with hazard_model(job, Path(outputs.levels).absolute().parent, run.part(0, 0.3)) as hazard:
         model, network, own_error = hazard.model, hazard.network, job.model_error is None
-        period = min(periods, key=lambda years: abs(np.log(years / PERIOD)))
+        period = main_period(periods)
         stored = map_bounds(job, hazard, sorted({*STORED_PERIODS, period}))
         validation = checked_stations(network, stored, period, run, own_error)
         about = {**network.metadata, **bounds_metadata(network, stored, model.grid, own_error)}
