@@ -35,13 +35,16 @@ from ...core.wind.definition import LOCAL
 from ...core.wind.metadata import read_wind, write_wind
 from ...formats.crs import WGS84, Point, spatial_reference
 from ...formats.products.climate_raster import generalised_metadata
-from ...formats.rasters.areas import unit_metres
+from ...formats.rasters.areas import cell_metres, unit_metres
 from ...formats.rasters.grid import Grid, Window
 from ...formats.records.station_tables import tidy_exposure
 from ..running.run import Run
 
 KRIGING, INVERSE_DISTANCE = "Kriging", "Inverse distance: through each station"
 ALL_SECTORS, WORST_SECTOR = "All directions alike", "Each cell's worst sector"
+
+_TRUE_SCALE = 0.01
+"""A projection whose scale errs by less than this is taken at its word."""
 
 
 @dataclass(frozen=True)
@@ -78,10 +81,9 @@ class StationOptions:
     ) -> dict[str, Station]:
         """Those of a table's stations that can be placed. `what` names the table, and `crs` is a bare point's.
 
-        Of a record, `variable` is the column that is mapped: a correction may have left its gusts at the mast.
+        Of a record, `variable` is the column that is mapped.
         """
-        if "gust_height" in table and is_gust(table, variable):
-            table = table.assign(height=table["gust_height"])
+        table = at_own_height(table, variable)
         stations, is_flat = stations_of(table), self.following(table, variable).is_flat
         if self.table is not None and self.is_flat:
             raise InputError("A record at standard exposure takes no exposure table. Clear one of the two.")
@@ -140,11 +142,22 @@ class Flow:
     around: Callable[[Point, float], Exposure] | None = None
 
 
+def at_own_height(record: pd.DataFrame, variable: str) -> pd.DataFrame:
+    """The record with the `height` of one of its columns: a correction may have left its gusts at the mast."""
+    if "gust_height" in record and is_gust(record, variable):
+        return record.assign(height=record["gust_height"])
+    return record
+
+
 def map_metres(grid: Grid) -> tuple[float, float]:
-    """The metres in a unit of a grid's x and of its y."""
-    unit = unit_metres(grid.crs) if grid.crs else 1.0
-    geographic = grid.crs and spatial_reference(grid.crs).IsGeographic()
-    return unit * (float(np.cos(np.radians(grid.extent.middle.y))) if geographic else 1.0), unit
+    """The metres in a unit of a grid's x and of its y, at its middle."""
+    if not grid.crs:
+        return 1.0, 1.0
+    unit = unit_metres(grid.crs)
+    if spatial_reference(grid.crs).IsGeographic():
+        return unit * float(np.cos(np.radians(grid.extent.middle.y))), unit
+    true = cell_metres(grid) / float(np.sqrt(grid.cell_width * grid.cell_height))
+    return (true, true) if abs(true / unit - 1) >= _TRUE_SCALE else (unit, unit)
 
 
 def cell_positions(grid: Grid, window: Window) -> tuple[np.ndarray, np.ndarray]:

@@ -17,6 +17,7 @@ from ...formats.crs import Point
 from ...formats.products.climate_raster import wind_metadata
 from ...formats.products.fields_raster import FieldsRaster
 from ...formats.rasters.grid import Window
+from ..terrain.stored_inflow import stored_inflow
 from .references import Flow, cell_positions
 
 
@@ -61,16 +62,10 @@ class StoredFields:
         least = WAVES if raster.metadata.get("storm_roughness") == "yes" else WATER
         # What the cells of another program's fields stand for is not known, so they are taken as they are.
         around = self.around if "flow_model" in raster.metadata else None
-        return Flow(
-            self.fields.grid,
-            self.fields.sectors,
-            height,
-            self.at,
-            has_roughness,
-            least,
-            wind_metadata(raster),
-            around,
-        )
+        about, sectors = wind_metadata(raster), self.fields.sectors
+        if inflow := stored_inflow(about, sectors):
+            about["inflow"] = ", ".join(f"{direction:.1f}" for direction in inflow)
+        return Flow(self.fields.grid, sectors, height, self.at, has_roughness, least, about, around)
 
     def climate(self, transfer: StationNetwork, window: Window) -> Climate:
         height = transfer.conversion.height

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,7 +12,7 @@ from ...core.errors import InputError
 from ...core.feedback import listing
 from ...core.flow.options import FlowOptions, stored_options
 from ...core.profiles.factors import HOURLY_TO_TEN_MINUTES, LONGEST_GUST, STANDARD_HEIGHT
-from ...core.sectors import Sectors, angle_between
+from ...core.sectors import Sectors
 from ...core.wind import definition
 from ...core.wind.agreement import differences
 from ...core.wind.definition import WindDefinition, fact_in_words
@@ -27,6 +26,7 @@ from ...formats.products.climate_raster import (
 from ...formats.rasters.grid import Grid
 from ...formats.rasters.raster import Raster
 from ..running.run import Run
+from ..terrain.stored_inflow import stored_inflow, stored_sectors
 from .terrain_removal import LevelSource, MapGround, by_eurocode, by_flow_model, coast_on, on_standard_ground
 
 AS_STATED, TEN_MINUTES, HOURLY, GUST = "As the raster says", "10-minute mean", "Hourly mean", "Gust"
@@ -161,31 +161,10 @@ def _source(job: VelocityJob, band: int, wind: MappedWind, run: Run) -> LevelSou
         climate = None
     parts = climate.components if climate else rose.components if rose else ()
     centres = {part.sector for part in parts if part.sector is not None}
-    sectors = Sectors.from_centres(centres) if centres else _sectors_of(_inflow(job.levels.metadata))
+    sectors = Sectors.from_centres(centres) if centres else stored_sectors(job.levels.metadata) or Sectors()
     shares = storm_shares(job.levels)
     shares = shares if shares is not None and len(shares) == sectors.count else None
     return LevelSource(job.levels.in_metres_per_second([band]), band, wind, sectors, climate, rose, shares)
-
-
-def _sectors_of(inflow: list[float]) -> Sectors:
-    """Those of the map's flow model. The inflow may be turned either way, but hardly on average."""
-    if not inflow:
-        return Sectors()
-    even = Sectors(len(inflow), inflow[0])
-    first = inflow[0] + float(angle_between(inflow, even.centres).mean())
-    return Sectors(even.count, round(first) % even.width)
-
-
-def _inflow(metadata: Mapping[str, str]) -> list[float]:
-    return [float(number) for number in re.findall(r"\d+(?:\.\d+)?", metadata.get("inflow", ""))]
-
-
-def _in_order_of(sectors: Sectors, inflow: list[float]) -> list[float] | None:
-    """The stored directions begin with the map's first sector, which need not be the lowest."""
-    if len(inflow) != sectors.count:
-        return None
-    orders = (inflow[first:] + inflow[:first] for first in range(len(inflow)))
-    return min(orders, key=lambda order: float(np.abs(angle_between(order, sectors.centres)).mean()))
 
 
 def _without_terrain(
@@ -215,7 +194,7 @@ def _without_terrain(
             "Its extreme climate (CLIMATE) would tell."
         )
     steps += ["Hills and land cover were taken out by the flow model that made the map.", smoothed]
-    inflow = _in_order_of(source.sectors, _inflow(about))
+    inflow = stored_inflow(about, source.sectors)
     grid, layers = by_flow_model(source, ground, options, inflow, run.part(0, 0.6))
     coast = coast_on(grid, ground)
     if coast.any():

@@ -25,7 +25,8 @@ from ...formats.rasters.raster import Raster
 from ..running.limits import require_at_most
 from ..running.run import Run
 from ..terrain.flow_model import Fields, flow_model
-from .terrain_removal import model_cell_size
+from ..terrain.stored_inflow import stored_sectors
+from .terrain_removal import eurocode_options, model_cell_size
 
 FROM_ROUGHNESS = "From the roughness map"
 CATEGORY_CHOICES = (FROM_ROUGHNESS, *CATEGORIES)
@@ -142,6 +143,8 @@ def _from_maps(
     centres = {part.sector for part in climate.components if part.sector is not None}
     rose = storm_shares(raster)
     sectors = Sectors.from_centres(centres) if centres else Sectors(12 if rose is None else len(rose))
+    if not centres and rose is not None and (stored := stored_sectors(raster.metadata)):
+        sectors = stored if stored.count == len(rose) else sectors
     points = [Point(x, y, WGS84) for x, y in sites[["longitude", "latitude"]].to_numpy()[mapped]]
     climate, own = climate.cells(mapped), stored_options(raster.metadata)
 
@@ -165,8 +168,7 @@ def _from_maps(
         order = [sectors.find(part.sector or 0) or 0 for part in climate.components]
         return without_terrain(climate, ratios[order]).return_level(_PERIOD)
 
-    shelter = bool(own and own.lee_shelter)
-    plain = fields(FlowOptions(lee_shelter=shelter, regional_share=0), [wind.height, design.height])
+    plain = fields(eurocode_options(own or FlowOptions()), [wind.height, design.height])
     upwind = np.asarray(plain.upwind_roughness)
     basic = generalised(wind.over_terrain(plain.speed[0], upwind[0]))
     if raster.wind.terrain == STANDARD:

@@ -109,8 +109,13 @@ def by_eurocode(
     source: LevelSource, ground: MapGround, options: FlowOptions, run: Run
 ) -> tuple[Grid, np.ndarray]:
     """The same, divided by what the code puts back."""
-    plain = FlowOptions(lee_shelter=options.lee_shelter, regional_share=0, filter_dem=options.filter_dem)
-    return _over_terrain(source, ground, source.wind.over_terrain, {"options": plain}, run)
+    settings = {"options": eurocode_options(options)}
+    return _over_terrain(source, ground, source.wind.over_terrain, settings, run)
+
+
+def eurocode_options(own: FlowOptions) -> FlowOptions:
+    """The flow that stands for the code's profile and orography factor, on a map made with its `own` options."""
+    return FlowOptions(lee_shelter=own.lee_shelter, regional_share=0, filter_dem=own.filter_dem)
 
 
 def coast_on(grid: Grid, ground: MapGround) -> np.ndarray:

@@ -26,7 +26,7 @@ from ...core.storms.matching import converting_factor
 from ...core.storms.rarity import FEWEST_YEARS
 from ...formats.crs import WGS84, transform
 from ...formats.products.climate_raster import ClimateRaster
-from ..climate.references import map_metres
+from ..climate.references import at_own_height, map_metres
 from ..running.run import Run
 
 _FAR = 100_000.0
@@ -64,11 +64,7 @@ def storm_network(
     winds, _ = for_each_station(record, lambda _, rows, __: station_winds(rows, variable), run, "used")
     if may_be_daily_mean(record, variable, max(one.step for one in winds.values())):
         run.assume(DAILY_MEAN)
-    # A correction may have left the gusts at the mast.
-    placed = record
-    if measured.is_gust and "gust_height" in placed:
-        placed = placed.assign(height=placed["gust_height"])
-    found = {code: one for code, one in stations_of(placed).items() if code in winds}
+    found = {code: one for code, one in stations_of(at_own_height(record, variable)).items() if code in winds}
     if listed is None:
         stations = list(placed_stations(found, "record", run).values())
     else:
