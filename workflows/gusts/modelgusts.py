@@ -30,6 +30,7 @@ _NEEDS = {
     CONSTANT: (),
 }
 _WIND = WindDefinition(GUST, 3.0, height=schemes.HEIGHT, terrain=LOCAL)
+_HOUR = np.timedelta64(1, "h")
 _VALUES_A_COLUMN = 600
 """About how many single-precision values a scheme holds for one cell while it works."""
 
@@ -66,8 +67,9 @@ def model_gusts(
     if any(times != labels[0] for times in labels):
         run.warn("The members have different times, so their peaks may not compare, and there is no series.")
         series = ""
-    times = members[0][0][0].times
-    if times is not None and len(times) > 1 and np.diff(times).max() > np.timedelta64(1, "h"):
+    times = np.array([file.times[index] for file, index in members[0] if file.times is not None])
+    own = members[0][0][0].times
+    if any(one is not None and len(one) > 1 and np.diff(one).max() > _HOUR for one in (times, own)):
         run.assume("The output times are more than an hour apart. The storm's peak may fall between them.")
     ensemble = f", mean of {len(members)} members" if len(members) > 1 else ""
     wind = {**write_wind(_WIND), "unit": "m/s", "method": f"{scheme} gust scheme on WRF output{ensemble}"}

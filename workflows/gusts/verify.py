@@ -26,6 +26,7 @@ from ...formats.crs import WGS84, Point
 from ...formats.tables import parse_times, require_columns, to_numbers, to_text
 from ...formats.tables.directions import read_directions
 from ...reports.verify import verification_page
+from ..climate.references import at_own_height
 from ..running.reporting import save_report
 from ..running.run import Run
 from ..storms.peak_wind import PeakWind
@@ -71,17 +72,18 @@ def verify(
     units = _units(table, job, run)
     factors = [speed_factor(unit, "the table") for unit in units]
     table = table.assign(**{job.observed: _values(table, job.observed, run) * factors[0]})
+    to_observed = factors[1] * (job.conversion or 1)
     if job.wind is None:
         table = _within(_with_stations(table, job.stations, run), job)
         require_columns(table, [job.modelled], "The table")
-        modelled = _values(table, job.modelled, run) * factors[1] * (job.conversion or 1)
+        modelled = _values(table, job.modelled, run) * to_observed
         names = f"{job.modelled} times {job.conversion:g}" if job.conversion else job.modelled, job.observed
     else:
         table = _with_stations(_peaks(table, job, job.wind, run), job.stations, run)
-        table = declared_table(table, (HEIGHT, AVERAGING), "the table", run)
+        table = declared_table(at_own_height(table, job.observed), (HEIGHT, AVERAGING), "the table", run)
         modelled = _sampled(table, job, job.wind, run)
         names = job.wind.raster.name, job.observed
-    pairs = _pairs(table, modelled, job, factors[1], run)
+    pairs = _pairs(table, modelled, job, to_observed, run)
     scores = score_table(pairs, job.constant)
     wind = WindDefinition() if any(units) else None
     if job.wind:
