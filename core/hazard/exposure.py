@@ -10,7 +10,7 @@ import pandas as pd
 from ..corrections.gustiness import GustinessSettings, station_gustiness
 from ..errors import InputError
 from ..feedback import Feedback, listing
-from ..profiles.factors import BLENDING_HEIGHT
+from ..profiles.factors import nearby_roughness_factor
 from ..records.columns import numbers
 from ..sectors import Sectors
 
@@ -33,22 +33,15 @@ class Exposure:
     elevation: float | None = None
 
     def with_roughness(self, lengths: np.ndarray) -> Exposure:
-        """With other roughness lengths nearby. Where they are NaN the fields' stay.
-
-        u' = u (ln(z/z0') / ln(zb/z0')) / (ln(z/z0) / ln(zb/z0)), where u is the speed (m/s) at the height z over
-        the fields' roughness z0, and z0' is the new one, all in metres. The wind at the blending height zb is
-        kept, and with it the hills and the distant ground. zb is 60 m, or twice the height of a tall mast. It
-        holds in neutral air, for z0 below z/2. Source: Wieringa (1986).
-        """
+        """With other roughness lengths nearby, by `nearby_roughness_factor`. Where they are NaN the fields' stay."""
         if self.roughness is None:
             raise InputError(
                 "The fields do not say what roughness they have at the station, so it cannot be replaced. "
                 "Make them with 'Wind fields by sector', or correct the record to standard exposure first."
             )
         lengths = np.where(np.isnan(lengths), self.roughness, lengths)
-        blending = max(BLENDING_HEIGHT, 2 * self.height)
-        new, old = (np.log(self.height / z0) / np.log(blending / z0) for z0 in (lengths, self.roughness))
-        return replace(self, speed=self.speed * new / old, roughness=lengths)
+        factor = nearby_roughness_factor(self.height, self.roughness, lengths)
+        return replace(self, speed=self.speed * factor, roughness=lengths)
 
 
 def roughness_from_gusts(

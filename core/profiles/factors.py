@@ -105,6 +105,29 @@ def potential_factor(roughness: ArrayLike, height: ArrayLike = STANDARD_HEIGHT) 
     return up * np.log(STANDARD_HEIGHT / POTENTIAL_ROUGHNESS) / np.log(BLENDING_HEIGHT / POTENTIAL_ROUGHNESS)
 
 
+def nearby_roughness_factor(height: ArrayLike, old: ArrayLike, new: ArrayLike) -> np.ndarray:
+    """The factor on the mean wind at an anemometer if the ground nearby has another roughness.
+
+    ::
+
+        F = (ln(z/z0') / ln(zb/z0')) / (ln(z/z0) / ln(zb/z0))
+
+    The wind at the blending height zb is kept, and with it the hills and the distant ground. zb is 60 m, or twice
+    the height of a tall mast. It holds in neutral air, for z0 below z/2. Source: Wieringa (1986).
+
+    Parameters
+    ----------
+    height
+        z, the anemometer's, in metres.
+    old, new
+        z0 and z0' in metres.
+    """
+    height = np.asarray(height)
+    blending = np.maximum(BLENDING_HEIGHT, 2 * height)
+    before, after = (np.log(height / z0) / np.log(blending / z0) for z0 in map(np.asarray, (old, new)))
+    return after / before
+
+
 def duration_factor(duration: ArrayLike) -> np.ndarray:
     """The factor from a gust of another duration to one of 3 s.
 

@@ -15,7 +15,7 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback, listing
 from ..profiles.drag import WATER
-from ..profiles.factors import POTENTIAL_ROUGHNESS, STANDARD_HEIGHT, potential_factor
+from ..profiles.factors import POTENTIAL_ROUGHNESS, STANDARD_HEIGHT, nearby_roughness_factor, potential_factor
 from ..records.columns import numbers
 from ..sectors import Sectors
 from .names import match_names, named, station_tables
@@ -141,7 +141,4 @@ def measured_exposure(
     if lacking.any():
         feedback.warn(f"{named(heights.index[lacking])}: no measured z0, so the map's is used.")
     feedback.info("At the stations, the exposure table's roughness replaces the map's.")
-    above = heights.to_numpy()
-    return potential_factor(mapped, above) / potential_factor(
-        np.where(np.isnan(measured), mapped, measured), above
-    )
+    return nearby_roughness_factor(heights.to_numpy(), mapped, np.where(np.isnan(measured), mapped, measured))

@@ -35,3 +35,9 @@ def test_a_sector_without_a_row_is_still_brought_to_ten_metres():
     table = pd.DataFrame({"sector": [270], "factor": 1.1, "height": 20})
     factors = exposure_values(table, np.array([270, 90]), 12, Feedback())[0]
     assert factors == pytest.approx([1.1, np.log(10 / 0.03) / np.log(20 / 0.03)])
+
+
+def test_rougher_ground_slows_the_wind_at_a_tall_mast_too():
+    table, height = pd.DataFrame({"z0": [0.5]}), pd.Series([80.0], [""])
+    factor = measured_exposure(table, height, Sectors(1), np.array([[0.03]]), Feedback())
+    assert factor.item() == pytest.approx(0.9571, abs=1e-4)
