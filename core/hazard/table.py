@@ -11,8 +11,8 @@ from ..distributions.climate import Climate, Component, independent
 from ..errors import InputError
 from ..feedback import Feedback, listing
 from ..records.columns import numbers, texts_in
-from ..records.schema import AVERAGING, HEIGHT, SECTOR, STATION, Column, declared_table
-from ..wind.units import speed_factor
+from ..records.schema import AVERAGING, HEIGHT, SECTOR, STATION, Column, declared_table, find_columns
+from ..wind.units import speed_factor, units_in
 
 DEFAULTS = {"shape": 0.0, "power": 1.0}
 """The parameters that a table or a raster may leave out."""
@@ -32,15 +32,11 @@ def tidy_climate(table: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
 
 
 def tidy_maxima(table: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
-    """The same for a table of yearly maxima."""
-    columns = (
-        Column("year"),
-        Column("speed", "gust|wind speed|maximum", "m/s"),
-        STATION,
-        SECTOR,
-        HEIGHT,
-        AVERAGING,
-    )
+    """The same for a table of yearly maxima. A limit in `below` has the speeds' unit, unless it states its own."""
+    speed = Column("speed", "gust|wind speed|maximum", "m/s")
+    if units := units_in(find_columns(table.columns, [speed]).get("speed", "")):
+        table = table.rename(columns={"below": f"below ({units[0]})"})
+    columns = (Column("year"), speed, Column("below", unit="m/s"), STATION, SECTOR, HEIGHT, AVERAGING)
     return declared_table(table, columns, "the table of maxima", feedback)
 
 

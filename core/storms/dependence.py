@@ -58,6 +58,8 @@ def observed_correlation(
 
     A component without a value in a year was at its weakest then.
     """
+    if "sector" in maxima:
+        maxima = maxima.drop(columns="direction", errors="ignore")
     maxima = declared_table(maxima, _COLUMNS, "the table of maxima", feedback)
     lacking = [name for name in ("year", "speed") if name not in maxima]
     if lacking:
