@@ -27,7 +27,7 @@ def storm_rose(record: pd.DataFrame, sectors: Sectors, feedback: Feedback) -> np
 
     The storms are each station's five windiest days a year. Of a table of maxima, all rows count.
     """
-    directions = numbers(record, "direction" if "direction" in record else "sector")
+    directions = trusted(record, "direction") if "direction" in record else numbers(record, "sector")
     choices = [trusted(record, name) + 0 * directions for name in ("speed", "speed_max", "gust")]
     speeds = max(choices, key=lambda values: np.isfinite(values).sum())
     known = np.isfinite(speeds)

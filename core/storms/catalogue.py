@@ -67,7 +67,7 @@ def station_winds(rows: pd.DataFrame, variable: str) -> StationWinds:
     watched = np.isfinite(numbers(rows, variable)) | np.isfinite(numbers(rows, "speed"))
     rows = rows[watched & rows["time"].notna().to_numpy()].sort_values("time", kind="stable")
     seconds, speed = to_seconds(rows["time"]), trusted(rows, variable)
-    direction = nearest_known(seconds, numbers(rows, "direction"))
+    direction = nearest_known(seconds, trusted(rows, "direction"))
     mean = float(maxima.mean()) if len(maxima) >= FEWEST_YEARS else np.nan
     suspect = np.nan_to_num(numbers(rows, variable)) * np.isnan(speed)
     step = usual_step(np.unique(seconds))

@@ -185,7 +185,7 @@ def _warn_of_gaps(
 def storm_peaks(rows: pd.DataFrame, variable: str, sectors: Sectors, feedback: Feedback) -> StormPeaks:
     """The peaks of `storm_rows`. A row without a direction takes the nearest one within three hours."""
     speed = numbers(rows, variable)
-    direction = nearest_known(to_seconds(rows["time"]), numbers(rows, "direction"))
+    direction = nearest_known(to_seconds(rows["time"]), trusted(rows, "direction"))
     index = sectors.index(np.nan_to_num(direction) if sectors.count == 1 else direction)
     peaks, offset = np.zeros(sectors.count), np.zeros(sectors.count)
     for sector in np.unique(index[index >= 0]):

@@ -86,7 +86,7 @@ def network_storms(
     method = (
         _METHOD
         if sector is None
-        else f"{_METHOD}, winds from {(sector - 45) % 360:g}° to {sector + 45:g}° only"
+        else f"{_METHOD}, winds from {(sector - 45) % 360:g}° to {(sector + 45) % 360 or 360:g}° only"
     )
     about = {
         **write_wind(replace(record_wind(record, settings.variable), mixed=())),

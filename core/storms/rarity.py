@@ -18,7 +18,7 @@ from ..extremes.estimators import fit_maxima
 from ..extremes.series import Series, station_series
 from ..extremes.settings import FitSettings
 from ..feedback import Feedback
-from ..records.columns import numbers
+from ..records.columns import numbers, trusted
 from ..records.times import nearest_known, to_seconds
 from .footprint import LONGEST_PERIOD
 
@@ -77,10 +77,13 @@ def counted_maxima(series: Series) -> pd.Series:
     return pd.Series(series.speed[counted]).groupby(series.years[series.year[counted]]).max()
 
 
-def _in_sector(rows: pd.DataFrame, sector: float | None, feedback: Feedback) -> np.ndarray:
+def _in_sector(
+    rows: pd.DataFrame, sector: float | None, keep_flagged: bool, feedback: Feedback
+) -> np.ndarray:
     if sector is None:
         return np.ones(len(rows), dtype=bool)
-    direction = nearest_known(to_seconds(rows["time"]), numbers(rows, "direction"))
+    read = numbers if keep_flagged else trusted
+    direction = nearest_known(to_seconds(rows["time"]), read(rows, "direction"))
     lacking = np.isnan(direction).mean()
     if lacking > 0.5:
         raise InputError("Most of its winds have no direction. Rate the storms from all directions.")
@@ -102,7 +105,7 @@ def station_rarity(
     series = station_series(rows, replace(settings, disjunct=bool(settings.disjunct)), feedback)
     if series.seconds is None:
         raise InputError("Storms cannot be found in annual maxima. Give the hourly or daily records.")
-    seconds, inside = series.seconds, _in_sector(series.rows, sector, feedback)
+    seconds, inside = series.seconds, _in_sector(series.rows, sector, settings.keep_flagged, feedback)
     series = replace(series, speed=series.speed * inside)
     maxima = counted_maxima(series)
     maxima = maxima if sector is None else maxima[maxima > 0]
@@ -119,7 +122,7 @@ def station_rarity(
         feedback.info(
             f"Most rows have no {settings.variable}, so the Weibull shape is that of the mean wind."
         )
-        parent = means[np.isfinite(means) & _in_sector(rows, sector, Feedback())]
+        parent = means[np.isfinite(means) & _in_sector(rows, sector, settings.keep_flagged, Feedback())]
     try:
         power = float(np.clip(weibull_shape(parent), *_POWERS))
     except InputError:

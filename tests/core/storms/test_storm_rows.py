@@ -1,8 +1,15 @@
+import numpy as np
 import pandas as pd
 import pytest
 
+from windhazard.core.errors import InputError
+from windhazard.core.extremes.settings import FitSettings
 from windhazard.core.feedback import Feedback
-from windhazard.core.storms.footprint import storm_rows
+from windhazard.core.hazard.rose import storm_rose
+from windhazard.core.sectors import Sectors
+from windhazard.core.storms.catalogue import station_winds
+from windhazard.core.storms.footprint import storm_peaks, storm_rows
+from windhazard.core.storms.rarity import station_rarity
 
 
 def record(start, step, peak):
@@ -22,3 +29,14 @@ def test_a_daily_row_counts_if_its_date_is_reached(start, speeds):
     daily = record("2000-01-01 23:59", "D", "2000-01-04 23:59")
     rows = storm_rows(daily, "speed", pd.Timestamp(start), pd.Timestamp("2000-01-04"), Feedback())
     assert rows["speed"].tolist() == speeds
+
+
+def test_a_stuck_vane_gives_a_storm_no_direction():
+    rows = record("2020-01-01", "D", "2020-01-03").assign(direction=90.0, flag="direction: stuck")
+    peaks = storm_peaks(rows, "speed", Sectors(4), Feedback())
+    assert (peaks.undirected, peaks.speed.max()) == (28, 0)
+    assert np.isnan(station_winds(rows, "speed").direction).all()
+    with pytest.raises(InputError, match="no direction"):
+        station_rarity(rows, FitSettings(), Feedback(), sector=90)
+    with pytest.raises(InputError, match="0 days"):
+        storm_rose(rows, Sectors(4), Feedback())
