@@ -88,7 +88,7 @@ class Verify(Algorithm):
                 "BASE",
                 "Part that the constant does not multiply",
                 "A column. For COSMO's gust, which is the mean wind plus a constant times the friction velocity, it "
-                "is the modelled mean wind. Leave it empty for a gust factor.",
+                "is the modelled mean wind. Leave it empty for a gust factor. A conversion factor applies to it.",
                 optional=True,
                 advanced=True,
                 parent="INPUT",

@@ -56,6 +56,12 @@ def cost(algorithm: str, repeats: int = 1, **parameters: Any) -> Cost:
     return sorted(Cost(**json.loads(printed)) for printed in runs)[repeats // 2]
 
 
+def in_turn(algorithm: str, repeats: int, **parameters: Any) -> list[Cost]:
+    """The median runs on one thread and on two. They alternate, so that a slow spell of the machine hits both."""
+    runs = [[cost(algorithm, **parameters, THREADS=threads) for threads in (1, 2)] for _ in range(repeats)]
+    return [sorted(own)[repeats // 2] for own in zip(*runs)]
+
+
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     times = []
     for _ in range(repeats):
@@ -129,8 +135,7 @@ def map_rows(folder: Path) -> list[Row]:
     output, plain = folder / "out.tif", folder / "plain.tif"
     copy = seconds(lambda: _copy(climate, plain))
     levels = cost("returnlevel", 3, CLIMATE=climate, OUTPUT=output)
-    alone = cost("returnlevel", 3, CLIMATE=climate, OUTPUT=output, THREADS=1)
-    both = cost("returnlevel", 3, CLIMATE=climate, OUTPUT=output, THREADS=2)
+    alone, both = in_turn("returnlevel", 3, CLIMATE=climate, OUTPUT=output)
     tenth = cost("returnlevel", 3, CLIMATE=small, OUTPUT=output)
     rows = [
         (
@@ -195,7 +200,7 @@ def hazard_rows(folder: Path) -> list[Row]:
     floor = _writing([paper[name] for name in ("LEVELS", "EXCEEDANCE", "CLIMATE")], folder / "out.tif")
     floor += _transforms(paper)
     country = make_job(folder / "country", COUNTRY)
-    large, alone = (cost("hazardmap", 5, **country, THREADS=threads) for threads in (2, 1))
+    alone, large = in_turn("hazardmap", 5, **country)
     small = cost("hazardmap", 3, **make_job(folder / "tenth", TENTH), THREADS=2)
     share = EUROPE_CELLS / (COUNTRY[0] * COUNTRY[1])
     stored = sum(country[name].stat().st_size for name in ("LEVELS", "EXCEEDANCE", "CLIMATE"))

@@ -25,7 +25,7 @@ from ...formats.rasters.raster import Raster
 from ..running.limits import require_at_most
 from ..running.run import Run
 from ..terrain.flow_model import Fields, flow_model
-from ..terrain.stored_inflow import stored_sectors
+from ..terrain.stored_inflow import stored_inflow, stored_sectors
 from .terrain_removal import eurocode_options, model_cell_size
 
 FROM_ROUGHNESS = "From the roughness map"
@@ -148,7 +148,7 @@ def _from_maps(
     points = [Point(x, y, WGS84) for x, y in sites[["longitude", "latitude"]].to_numpy()[mapped]]
     climate, own = climate.cells(mapped), stored_options(raster.metadata)
 
-    def fields(options: FlowOptions, heights: list[float]) -> Fields:
+    def fields(options: FlowOptions, heights: list[float], inflow: list[float] | None = None) -> Fields:
         grid = raster.grid
         model = flow_model(
             design.dem,
@@ -159,6 +159,7 @@ def _from_maps(
             cell_size=model_cell_size(grid),
             extent=grid.part((grid.cell(points[0]) or grid.whole).grown(2)).extent,
             options=options,
+            inflow=inflow,
         )
         return model.at(points)
 
@@ -174,7 +175,7 @@ def _from_maps(
     if raster.wind.terrain == STANDARD:
         basic = level[mapped] / wind.over_standard_ground()
     elif own:
-        made = fields(own, [wind.height])
+        made = fields(own, [wind.height], stored_inflow(raster.metadata, sectors))
         inland = generalised(wind.over_generalised(made.speed[0], np.asarray(made.upwind_roughness)[0]))
         # Over water the code's profile gives less than the flow model, and a design must not be below the map.
         basic = np.where(upwind[0].min(axis=0) < CATEGORIES["I"], np.maximum(inland, basic), inland)
