@@ -49,14 +49,8 @@ class KrigingSystem:
         return values - self.pulls(values) / self.precisions
 
     def weights(self, towards: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The stations' weights at places, and the variance that they take from the places' own.
-
-        `towards` is the covariance of (stations, places). With k for it and a last row of ones, and M for the
-        bordered matrix, the weights are M⁻¹k, and the kriging variance is the place's own minus k'M⁻¹k.
-        """
-        towards = np.vstack([towards, np.ones(towards.shape[1])])
-        weights = self.inverse @ towards
-        return weights[:-1], (weights * towards).sum(axis=0)
+        """As `kriging_weights`."""
+        return kriging_weights(self.inverse, towards)
 
     def likelihood_terms(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The misfit y'M⁻¹y and ln |det M|: without each station in turn and, last, with all of them.
@@ -66,6 +60,17 @@ class KrigingSystem:
         pulls = self.pulls(values)
         misfits = values @ pulls - np.append(pulls**2 / self.precisions, 0)
         return misfits, self.log_determinant + np.append(np.log(self.precisions), 0)
+
+
+def kriging_weights(inverse: np.ndarray, towards: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The stations' weights at places, and the variance that they take from the places' own.
+
+    `towards` is the covariance of (stations, places). With k for it and a last row of ones, and M⁻¹ for
+    the `inverse`, the weights are M⁻¹k, and the kriging variance is the place's own minus k'M⁻¹k.
+    """
+    towards = np.vstack([towards, np.ones(towards.shape[1])])
+    weights = inverse @ towards
+    return weights[:-1], (weights * towards).sum(axis=0)
 
 
 class Variogram(NamedTuple):

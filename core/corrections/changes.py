@@ -10,7 +10,14 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Feedback, listing
 from ..profiles import factors as profiles
-from ..profiles.factors import LONGEST_GUST, LONGEST_MEAN, OPEN_ROUGHNESS, STANDARD_AVERAGING, STANDARD_HEIGHT
+from ..profiles.factors import (
+    LONGEST_GUST,
+    LONGEST_MEAN,
+    OPEN_ROUGHNESS,
+    STANDARD_AVERAGING,
+    STANDARD_GUST,
+    STANDARD_HEIGHT,
+)
 from ..records.columns import holds_gusts, numbers, trusted
 from ..records.flags import flagged
 from ..records.times import DAY, usual_step
@@ -19,7 +26,6 @@ from .gust_factor import median_gust_factor, strong_wind_pairs
 
 SUPPLEMENTS = ("No", "By terrain", "By the station's gust factor")
 _STRONG_FOR_SUPPLEMENT = 8.0
-_STANDARD_GUST = 3.0
 
 
 @dataclass
@@ -117,7 +123,7 @@ def by_history(
             change.maximum_averaging != 1, STANDARD_AVERAGING, np.nan
         )
     if np.isfinite(duration).any():
-        change.columns["gust_duration"] = np.where(np.isnan(duration), np.nan, _STANDARD_GUST)
+        change.columns["gust_duration"] = np.where(np.isnan(duration), np.nan, STANDARD_GUST)
     return change
 
 

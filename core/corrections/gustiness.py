@@ -11,19 +11,19 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..feedback import Feedback, listing
 from ..profiles.drag import WATER
-from ..profiles.factors import LONGEST_GUST, STANDARD_HEIGHT, duration_factor, potential_factor
+from ..profiles.factors import LONGEST_GUST, STANDARD_GUST, STANDARD_HEIGHT, duration_factor, potential_factor
 from ..records.columns import numbers
 from ..records.times import DAY
 from ..records.trends import trend
 from ..sectors import Sectors, table_sectors
 from ..stations.each import for_each_station
 from ..stations.names import rows_for_station
+from ..stations.points import MAST_HEIGHTS
 from ..wind.metadata import read_wind
 from .gust_factor import FEWEST_PAIRS, STRONG_WIND, GustPairs, median_gust_factor, strong_wind_pairs
 
 _ROUGHEST_SHARE = 0.25
 _CLEAR_CHANGE = 0.03
-_USUAL_GUST = 3.0
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,9 @@ def station_gustiness(
     """z0 and the factor to potential wind for each sector of one station. A sector with few gusts has none."""
     pairs, sectors = strong_wind_pairs(record, feedback, settings.strong), settings.sectors
     height = _mast_height(record, settings.height, feedback)
-    duration = read_wind(record.filter(["gust_duration"]), variable="gust").averaging or _USUAL_GUST
+    duration = read_wind(record.filter(["gust_duration"]), variable="gust").averaging or STANDARD_GUST
     usual_logger = settings.gust_length == GustinessSettings.gust_length and "gust_original" not in record
-    if duration != _USUAL_GUST and duration <= LONGEST_GUST and usual_logger:
+    if duration != STANDARD_GUST and duration <= LONGEST_GUST and usual_logger:
         feedback.info(f"The gusts last {duration:g} s, and were converted to 3 s.")
         pairs = replace(pairs, gust=pairs.gust * duration_factor(duration))
     sector = sectors.index(pairs.direction) if sectors.count > 1 else np.zeros(len(pairs.mean), int)
@@ -210,8 +210,9 @@ def _listed_height(
     if not len(heights):
         feedback.warn("The table of stations gives no height.")
         return settings.height
-    if not 1 <= heights[-1] <= 500:
+    lowest, highest = MAST_HEIGHTS
+    if not lowest <= heights[-1] <= highest:
         raise InputError(
-            f"The anemometer's height is listed as {heights[-1]:g} m. Give 1 to 500 m above ground."
+            f"The anemometer's height is listed as {heights[-1]:g} m. Give {lowest:g} to {highest:g} m above ground."
         )
     return float(heights[-1])

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..feedback import Feedback, listing
 from ..records.columns import seconds_of, trusted
 from ..records.ledger import measured_speeds
-from ..records.times import DAY, MEAN_YEAR, usual_step, years_of
+from ..records.times import DAY, MEAN_YEAR, daily_maxima, day_numbers, usual_step, years_of
 from ..sectors import angle_between
 from ..stations.names import station_rows
 from .breaks import Comparison
@@ -44,8 +44,7 @@ def _at_times(series: Series, seconds: np.ndarray) -> np.ndarray:
     times, values = series
     step = usual_step(times)
     if max(step, usual_step(seconds)) >= DAY:
-        days = pd.Series(values).groupby((times - 1) // DAY).max()
-        return days.reindex((seconds - 1) // DAY).to_numpy()
+        return daily_maxima(times, values).reindex(day_numbers(seconds)).to_numpy()
     nearest = np.searchsorted((times[1:] + times[:-1]) / 2, seconds)
     return np.where(np.abs(times[nearest] - seconds) <= step / 2, values[nearest], np.nan)
 
@@ -101,7 +100,7 @@ def _correlation(first: np.ndarray, second: np.ndarray) -> float:
 def _daily_peaks(data: Comparison) -> np.ndarray:
     """The paired row with the highest value of each day and sector."""
     rows = np.flatnonzero(data.paired & (data.sector >= 0))
-    key = (data.seconds[rows] - 1) // DAY * data.sectors.count + data.sector[rows]
+    key = day_numbers(data.seconds[rows]) * data.sectors.count + data.sector[rows]
     order = np.lexsort((-data.value[rows], key))
     return np.sort(rows[order[np.unique(key[order], return_index=True)[1]]])
 
@@ -160,7 +159,7 @@ def highest_days(seconds: np.ndarray, value: np.ndarray) -> tuple[np.ndarray, fl
     """
     from scipy.stats import kstest  # slow to load
 
-    peaks = pd.Series(value).groupby((seconds - 1) // DAY).max().dropna().to_numpy()
+    peaks = daily_maxima(seconds, value).dropna().to_numpy()
     if len(peaks) < 365:
         return np.zeros(0), np.nan
     # Equal values are taken in a scattered order, or rounded speeds would favour one end.

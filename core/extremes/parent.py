@@ -10,12 +10,11 @@ Light winds say little of storms, so the Weibull and the rate of change are thos
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
 from ..distributions.weibull import weibull_of_tail
 from ..errors import InputError
 from ..records.coverage import local_steps
-from ..records.times import DAY, YEAR, month_numbers
+from ..records.times import YEAR, daily_maxima, day_numbers, month_numbers
 from .sample import Fit
 from .series import Series
 
@@ -103,8 +102,7 @@ class Parent:
 
 def _same_days(series: Series, long_term: Series) -> tuple[np.ndarray, float]:
     """The long-term rows on the days of the series, and the correlation of their daily maxima, if both suffice."""
-    days = [(one.stamps - 1) // DAY for one in (series, long_term)]
-    own, other = (pd.Series(one.speed).groupby(day).max() for one, day in zip((series, long_term), days))
+    own, other = (daily_maxima(one.stamps, one.speed) for one in (series, long_term))
     shared = own.index.isin(other.index).mean()
     if shared < _SHARED_DAYS or len(other) < 2 * len(own):
         raise InputError(
@@ -116,7 +114,7 @@ def _same_days(series: Series, long_term: Series) -> tuple[np.ndarray, float]:
             f"The long-term station has other storms: its daily maxima correlate {correlation:.2f} with the record's, "
             f"and {_LEAST_CORRELATION} is needed. Choose a nearer station, or check the clocks."
         )
-    return np.flatnonzero(np.isin(days[1], own.index)), correlation
+    return np.flatnonzero(np.isin(day_numbers(long_term.stamps), own.index)), correlation
 
 
 def _reduced(rate: float, crossings: np.ndarray, readings: np.ndarray, shape: np.ndarray) -> np.ndarray:

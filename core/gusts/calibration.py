@@ -16,11 +16,12 @@ from ..sectors import Sectors
 from ..stations.each import for_each_station
 from ..stations.names import named
 from ..wind.definition import MEAN, WindDefinition
+from .schemes import Constants
 from .synthesis import mean_winds, measured_facts, warn_of_unlike
 from .weibull_model import GustModel, calibrate, gust_parameters, mapped_gusts, sector_parameters
 
 FEWEST_STATIONS = 5
-CONSTANT_FACTOR = 1.67
+CONSTANT_FACTOR = Constants.factor
 _FEWEST_PAIRS = 500
 
 

@@ -1,1 +1,1 @@
-"""What is read from an extreme climate: return levels and exceedance probabilities."""
+"""Carrying stations' extreme climates to a map's cells, with the bounds of its levels."""

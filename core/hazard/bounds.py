@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..distributions.climate import Climate, Component
-from ..distributions.family import Values, rate_above
+from ..distributions.family import Values, rate_above, rate_of_period
 from ..extremes.estimators import fit_maxima
 from ..extremes.intervals import level_band
 from ..flow.solver import Quality
@@ -146,7 +146,7 @@ def station_bounds(
 def simulated_fit(climate: Climate, years: float) -> tuple[Climate, Climate]:
     """In place of a bootstrap: a Gumbel as steep as the median of these cells, and its fits to so many years."""
     scale = float(np.median(relative_slope(climate)))
-    location = 1 + scale * np.log(-np.log1p(-1 / 50))
+    location = 1 + scale * np.log(rate_of_period(50))
     drawn = fit_maxima(np.random.default_rng(1).gumbel(location, scale, (max(round(years), 3), 2000)))
     like = Climate((Component(),), np.array([location]), np.array([scale]))
     return like, Climate(like.components, drawn.location[None], drawn.scale[None])

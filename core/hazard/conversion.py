@@ -13,9 +13,11 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..profiles.drag import ROUGHEST, WATER, LookUp, equilibrium_speed
 from ..profiles.factors import (
+    LEAST_OROGRAPHY,
     LONGEST_MEAN,
     OPEN_ROUGHNESS,
     STANDARD_AVERAGING,
+    STANDARD_GUST,
     averaging_factor,
     gust_ratio_of_logarithm,
 )
@@ -27,9 +29,7 @@ from .exposure import Exposure
 AS_RECORD, GUST, TEN_MINUTES = "As the station's", "Gust", "10-minute mean"
 QUANTITIES = (AS_RECORD, GUST, TEN_MINUTES)
 
-_GUST_DURATION = 3.0
 _LENGTHS = np.geomspace(WATER, ROUGHEST, 1000)
-_DEEPEST_SHELTER = 0.5
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Conversion:
     @property
     def wind(self) -> WindDefinition:
         """The map's wind."""
-        converted = _GUST_DURATION if self.to_gust else STANDARD_AVERAGING
+        converted = STANDARD_GUST if self.to_gust else STANDARD_AVERAGING
         averaging = converted if self.converts else self.averaging if self.averaging > 0 else None
         return WindDefinition(
             definition.GUST if self.to_gust else definition.MEAN, averaging, None, self.height
@@ -96,7 +96,7 @@ def _gust(speed: np.ndarray, roughness: np.ndarray | None, height: float) -> np.
     gusts, flat = np.empty_like(speed), _flat_speeds(height)
     for sector, (mean, lengths) in enumerate(zip(speed, np.asarray(roughness))):
         logarithm = np.log(lengths)
-        orography = np.maximum(mean / flat(logarithm), _DEEPEST_SHELTER)
+        orography = np.maximum(mean / flat(logarithm), LEAST_OROGRAPHY)
         gusts[sector] = mean * gust_ratio_of_logarithm(math.log(height) - logarithm, orography)
     return gusts
 

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..distributions.climate import Climate
-from ..distributions.family import Values
+from ..distributions.family import Values, rate_of_period
 from ..kriging import Kriging, NodeLattice, krige
 from .reference import ReferenceStation
 from .rose import mean_over_rose, relative_slope
@@ -172,7 +172,7 @@ def kriged(
     shapes, rose = _shapes(references, places), np.mean([one.storm_shares for one in references], axis=0)
     own = stacked([one.own for one in references])
     modelled = shapes.climate(shapes.at(places), winds, 1.0).return_level(PERIOD)
-    reduced = -np.log(-np.log1p(-1 / PERIOD))
+    reduced = -np.log(rate_of_period(PERIOD))
     sampling = np.median(relative_slope(own)) * np.sqrt(
         (1.11 + 0.52 * reduced + 0.61 * reduced**2) / shapes.years
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..distributions.climate import Climate, Component
 from ..distributions.family import ALL_EVENTS, signed_power, speed_at_rate
+from ..extremes.sample import Fit
 from ..sectors import Sectors, angle_between, overlaps
 
 _PERIODS = (10.0, 200.0)
@@ -40,13 +41,10 @@ def rebinned_climate(climate: Climate, source: Sectors, target: Sectors) -> Clim
     fitted = []
     for shares in overlaps(source, target):
         used = np.flatnonzero(shares > 1e-9)
-        location, scale, shape, power = parameters[:, used]
-        share = shares[used].reshape((-1,) + (1,) * (location.ndim - 1))
+        own = Fit(*parameters[:, used])
+        share = shares[used].reshape((-1,) + (1,) * (own.location.ndim - 1))
+        parts = Climate((Component(),) * len(used), *own.repeated(share).parameters)
         with np.errstate(all="ignore"):
-            location = speed_at_rate(1 / share, location, scale, shape, power)
-            parts = Climate(
-                (Component(),) * len(used), location, scale * share ** (shape / power), shape, power
-            )
             shape, power = (_weighted_mean(values, shares) for values in parameters[2:])
             low, high = (signed_power(parts.return_level(period, ALL_EVENTS), power) for period in _PERIODS)
             near, far = (speed_at_rate(1 / period, 0.0, 1.0, shape) for period in _PERIODS)

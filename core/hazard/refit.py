@@ -19,6 +19,7 @@ from ..extremes.estimators import (
     Estimator,
 )
 from ..extremes.sample import Fit, Prior
+from ..extremes.settings import ANNUAL_MAXIMA
 from ..feedback import Feedback, listing
 from ..records.columns import numbers
 from ..sectors import Sectors
@@ -53,7 +54,7 @@ class Refit:
 def stated_estimator(method: str, power: float) -> Estimator | None:
     """The estimator that a climate table's `method` names, if it is one for annual maxima."""
     words = method.split(", ")
-    if len(words) < 3 or words[0] != "Annual maxima":
+    if len(words) < 3 or words[0] != ANNUAL_MAXIMA:
         return None
     name, _, shape = words[2].partition(" of ")
     if (words[1], name) not in ESTIMATORS:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..distributions.climate import Climate, Component
-from ..distributions.family import rate_above, speed_at_rate
+from ..distributions.family import rate_above
 from ..errors import InputError
+from ..extremes.sample import Fit
 from ..feedback import Feedback
 from ..records.columns import numbers, trusted
 from ..records.times import DAY, to_seconds
@@ -76,15 +77,12 @@ def split_by_rose(climate: Climate, rose: np.ndarray, wind: np.ndarray, sectors:
     """
     shares = rose * (wind / wind.max()) ** (1 / relative_slope(climate).item())
     shares = np.maximum(shares / shares.sum(), 1e-9)[:, None]
-    _, scale, shape, power = climate.parameters
-    location, scale = speed_at_rate(1 / shares, *climate.parameters), scale * shares ** (shape / power)
+    location, scale, shape, power = Fit(*climate.parameters).repeated(shares).parameters
     shapes, powers = (np.tile(value, len(rose)) if np.ndim(value) else value for value in (shape, power))
     components = tuple(
         Component(centre, one.mechanism) for centre in sectors.centres.tolist() for one in climate.components
     )
-    return Climate(
-        components, location.ravel(), np.broadcast_to(scale, location.shape).ravel(), shapes, powers
-    )
+    return Climate(components, location.ravel(), scale.ravel(), shapes, powers)
 
 
 def relative_slope(climate: Climate) -> np.ndarray:

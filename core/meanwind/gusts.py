@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..corrections.gust_factor import gust_thresholds, synthetic_gusts
 from ..records.columns import numbers, seconds_of, trusted
-from ..records.times import DAY, month_numbers, years_of
+from ..records.times import DAY, daily_maxima, month_numbers, years_of
 
 QUANTILES = {
     "daily_gust_median": 0.5,
@@ -57,5 +57,5 @@ def gust_climate(record: pd.DataFrame) -> GustClimate | None:
     unreported = np.isin(years_of(seconds), list(gust_thresholds(seconds, speed, gust))) & np.isfinite(speed)
     gust[np.isnan(numbers(record, "gust")) & (unreported | np.isfinite(numbers(record, "below")))] = 0
     seconds, gust = seconds[np.isfinite(gust)], gust[np.isfinite(gust)]
-    daily = pd.Series(gust).groupby((seconds - 1) // DAY).max()
+    daily = daily_maxima(seconds, gust)
     return GustClimate(seconds, gust, daily) if len(daily) >= _FEWEST_DAYS else None

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..feedback import Feedback
-from ..kriging import KrigingSystem
+from ..kriging import KrigingSystem, kriging_weights
 from .rose import Rose
 
 FEWEST_FOR_ERROR = 4
@@ -84,10 +84,9 @@ class Interpolation:
         places
             x, y and elevation in metres, as (3, count).
         """
-        towards = np.vstack([self.covariance.between(self.places, places), np.ones(places.shape[1])])
-        weights = self._inverse @ towards
-        error = np.sqrt(self.variance * np.maximum(1 - (weights * towards).sum(axis=0), 0))
-        return np.vstack([_layers(self.stations) @ weights[:-1], np.maximum(error, _LEAST_ERROR)])
+        weights, known = kriging_weights(self._inverse, self.covariance.between(self.places, places))
+        error = np.sqrt(self.variance * np.maximum(1 - known, 0))
+        return np.vstack([_layers(self.stations) @ weights, np.maximum(error, _LEAST_ERROR)])
 
     def rose_of(self, layers: np.ndarray) -> Rose:
         return _rose(layers[:-1], self.stations)

@@ -7,6 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .factors import OPEN_ROUGHNESS, STANDARD_HEIGHT
+
 KARMAN = 0.4
 WATER = 0.0002
 """Roughness length of water, in metres. Nothing is taken to be smoother."""
@@ -16,8 +18,8 @@ ROUGHEST = 10.0
 """No surface has a longer roughness length, in metres."""
 
 GENERALISED_SPEED = 20.0
-GENERALISED_HEIGHT = 10.0
-GENERALISED_ROUGHNESS = 0.05
+GENERALISED_HEIGHT = STANDARD_HEIGHT
+GENERALISED_ROUGHNESS = OPEN_ROUGHNESS
 """The generalised wind is 20 m/s at 10 m over flat ground with this roughness length."""
 
 _LOWEST_LATITUDE = 10.0

@@ -10,10 +10,14 @@ from numpy.typing import ArrayLike
 STANDARD_HEIGHT = 10.0
 OPEN_ROUGHNESS = 0.05
 STANDARD_AVERAGING = 600.0
+STANDARD_GUST = 3.0
 CATEGORIES = {"0": 0.003, "I": 0.01, "II": 0.05, "III": 0.3, "IV": 1.0}
 """The roughness lengths of the terrain categories of EN 1991-1-4."""
 BLENDING_HEIGHT = 60.0
 POTENTIAL_ROUGHNESS = 0.03
+
+LEAST_OROGRAPHY = 0.5
+"""Deeper shelter than this orographic factor makes the wind no gustier."""
 
 _GUST_DURATIONS = (0.1, 0.2, 0.5, 1, 2, 3, 5, 10)
 _GUST_RATIOS = (1.119, 1.094, 1.064, 1.039, 1.016, 1, 0.981, 0.951)

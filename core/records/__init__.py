@@ -1,1 +1,1 @@
-"""Station records: their quality, their corrections and their mean climate."""
+"""Station records: their columns, times, coverage and quality."""

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
-from .times import DAY, HOUR, month_numbers, month_starts
+from .times import DAY, HOUR, daily_maxima, month_numbers, month_starts
 
 _ROWS_A_STEP = 24
 _STRONG_DAYS = 0.05
@@ -71,7 +70,7 @@ def storm_weights(seconds: np.ndarray, speed: np.ndarray) -> np.ndarray:
     numpy.ndarray
         The twelve weights w from January, whose mean is 1.
     """
-    days = pd.Series(speed).groupby((seconds - 1) // DAY).max()
+    days = daily_maxima(seconds, speed)
     months = month_numbers(days.index.to_numpy() * DAY + 1) % 12
     strong = days.to_numpy() >= np.quantile(days, 1 - _STRONG_DAYS)
     chance = (np.bincount(months, strong, 12) + 30 * strong.mean()) / (np.bincount(months, minlength=12) + 30)

@@ -110,7 +110,7 @@ def _station_flags(
 def _neighbours(
     seconds: np.ndarray, values: np.ndarray, step: float, back: int = 1, ahead: int = 1
 ) -> np.ndarray:
-    """The higher of the values so many rows back and ahead, as rows 0 and 1; NaN across a gap."""
+    """The values so many rows back and ahead, as rows 0 and 1; NaN across a gap."""
     around = np.full((2, len(values)), np.nan)
     reach = max(3 * step, 3 * HOUR)
     around[0, back:] = np.where(seconds[back:] - seconds[:-back] <= reach * back, values[:-back], np.nan)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 HOUR = 3600
@@ -30,6 +31,16 @@ def month_starts(months: np.ndarray) -> np.ndarray:
 def years_of(seconds: np.ndarray) -> np.ndarray:
     """Each stamp's calendar year."""
     return month_numbers(seconds) // 12
+
+
+def day_numbers(seconds: np.ndarray) -> np.ndarray:
+    """Days since 1970."""
+    return (seconds - 1) // DAY
+
+
+def daily_maxima(seconds: np.ndarray, values: np.ndarray) -> pd.Series:
+    """The highest value of each day that has a stamp, by its `day_numbers`."""
+    return pd.Series(values).groupby(day_numbers(seconds)).max()
 
 
 def usual_step(seconds: np.ndarray) -> float:

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..distributions.climate import Climate
 from ..feedback import Feedback
+from ..hazard.reference import USUAL_YEARS
 from ..stations.names import named
 from .model import BASIC, PERIOD, PREDICTORS, Regression, predictors_of
 from .network import FEWEST_STATIONS, Network
 from .sampling import level_variance, parameter_variances
 from .selection import candidates, select_equation
 
-_ASSUMED_YEARS = 20.0
 _FEW_STATIONS = 15
 MOST_SINGLY, _GROUPS = 50, 20
 
@@ -142,11 +142,11 @@ def combined(network: Network, calibration: Calibration, feedback: Feedback) -> 
     if np.isnan(network.years).any():
         feedback.warn(
             "The extreme climate table does not give every station's years of maxima (the column years). "
-            f"To weight a station's own fit against the model, {_ASSUMED_YEARS:g} were assumed."
+            f"To weight a station's own fit against the model, {USUAL_YEARS:g} were assumed."
         )
     own, predicted, used = network.extremes, calibration.predicted, calibration.used
     # The predicted scale, since a fit whose scale is too low by chance would otherwise be trusted more.
-    variances = parameter_variances(predicted.scale, np.nan_to_num(network.years, nan=_ASSUMED_YEARS))
+    variances = parameter_variances(predicted.scale, np.nan_to_num(network.years, nan=USUAL_YEARS))
     blends = []
     for fitted, modelled, sampling in zip(own.parameters[:2], predicted.parameters[:2], variances):
         total = np.mean((fitted - modelled)[:, used] ** 2)

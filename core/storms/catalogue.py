@@ -14,10 +14,9 @@ from ..extremes.series import station_series
 from ..extremes.settings import FitSettings
 from ..feedback import Feedback
 from ..records.columns import numbers, trusted
-from ..records.times import DAY, HOUR, nearest_known, to_seconds, usual_step
+from ..records.times import DAY, HOUR, MEAN_YEAR, nearest_known, to_seconds, usual_step
 from .rarity import FEWEST_YEARS, counted_maxima
 
-_YEAR = 365.25 * DAY
 _WATCHED = 0.6
 """A station that worked for less than this share of a storm, against the usual station, may have missed its peak."""
 _STORMY = 0.7
@@ -131,4 +130,4 @@ def strongest_storms(
             storms.append(Storm(name, begin, end - pd.Timedelta(seconds=1)))
         strength[max(start - width + 1, 0) : start + width] = -1
         strength[highest < _STORMY] = -1
-    return storms, float((own_working >= enough).sum() * size / _YEAR)
+    return storms, float((own_working >= enough).sum() * size / MEAN_YEAR)

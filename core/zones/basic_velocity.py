@@ -15,6 +15,7 @@ from ..profiles import drag
 from ..profiles.factors import (
     CATEGORIES,
     HOURLY_TO_TEN_MINUTES,
+    LEAST_OROGRAPHY,
     LONGEST_GUST,
     LONGEST_MEAN,
     OPEN_ROUGHNESS,
@@ -109,7 +110,11 @@ class MappedWind:
 
     def _over(self, roughness: ArrayLike, orography: np.ndarray | float) -> np.ndarray:
         mean = orography / standard_factor(self.height, roughness) / self._to_standard_time
-        return mean * gust_ratio(self.height, roughness, np.maximum(orography, 0.5)) if self.gust else mean
+        return (
+            mean * gust_ratio(self.height, roughness, np.maximum(orography, LEAST_OROGRAPHY))
+            if self.gust
+            else mean
+        )
 
 
 def flat_speed(height: float, roughness: ArrayLike) -> np.ndarray:

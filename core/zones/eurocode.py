@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..distributions.family import rate_of_period
 from ..profiles.factors import CATEGORIES, STANDARD_HEIGHT, eurocode_profile, gust_ratio
 
 AIR_DENSITY = 1.25
@@ -59,5 +60,5 @@ def probability_factor(period: float) -> float:
     period
         The return period 1/p in years, above 1.
     """
-    this, fifty = 1 - 0.2 * np.log(-np.log1p(-1 / np.array([period, 50])))
+    this, fifty = 1 - 0.2 * np.log(rate_of_period(np.array([period, 50])))
     return float(np.sqrt(this / fifty))
