@@ -14,11 +14,13 @@ from ..feedback import Feedback
 from ..profiles.drag import ROUGHEST, WATER, LookUp, equilibrium_speed
 from ..profiles.factors import (
     LEAST_OROGRAPHY,
+    LONGEST_GUST,
     LONGEST_MEAN,
     OPEN_ROUGHNESS,
     STANDARD_AVERAGING,
     STANDARD_GUST,
     averaging_factor,
+    duration_factor,
     gust_ratio_of_logarithm,
 )
 from ..wind import definition
@@ -62,7 +64,10 @@ class Conversion:
     def at_station(self, exposure: Exposure) -> np.ndarray:
         """What the station would have measured in the fields' wind."""
         if self.from_gust and self.turbulence:
-            return _gust(exposure.speed, exposure.roughness, exposure.height)
+            # A map of gusts keeps the station's duration, but the mean follows from a gust of 3 s.
+            is_other = self.converts and self.averaging <= LONGEST_GUST
+            gusts = _gust(exposure.speed, exposure.roughness, exposure.height)
+            return gusts / float(duration_factor(self.averaging)) if is_other else gusts
         if self.converts and np.isfinite(self.averaging):
             roughness = OPEN_ROUGHNESS if exposure.roughness is None else exposure.roughness
             return exposure.speed / averaging_factor(self.averaging, roughness)
