@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import io
 import re
 import warnings
 from collections.abc import Mapping
@@ -20,44 +21,43 @@ from .handles import Handles
 
 CRS_TEXTS = ("crs_wkt", "spatial_ref")
 """The attributes in which a grid mapping may state its whole coordinate system."""
-_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _REMEDY = "The file may be damaged or cut short: fetch or make it again."
 _SECONDS = {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600}
 _SECONDS |= {"d": 86400, "day": 86400}
 _SINCE = re.compile(
     r"\s*([a-z]+?)s? since (\d+)-(\d+)(?:-(\d+))?(?:[ t_]+(\d+)(?::(\d+))?(?::([\d.]+))?)? *(?:([+-]\d\d?):?(\d\d)?)?"
 )
-_YEAR_DAYS = {"360_day": 360, "365_day": 365, "noleap": 365, "366_day": 366, "all_leap": 366}
+MODEL_CALENDARS = {"360_day": 360, "365_day": 365, "noleap": 365, "366_day": 366, "all_leap": 366}
+"""The days in a year of each."""
 
 
 def is_netcdf(path: str) -> bool:
     try:
         with Path(path).open("rb") as file:
-            return file.read(4) in _SIGNATURES
+            return file.read(4) in SIGNATURES
     except OSError:
         return False
 
 
-def _require_whole(path: str) -> None:
+def is_cut_short(source: Path | bytes) -> bool:
     """The library reads the lost end of a classic file as zeros, which unpack to plausible speeds.
 
     A damaged header can crash it, so this check comes first.
     """
     from scipy.io import netcdf_file  # slow to load
 
-    with Path(path).open("rb") as file, warnings.catch_warnings():
-        if file.read(4) not in _SIGNATURES[:2]:
-            return
+    file = source.open("rb") if isinstance(source, Path) else io.BytesIO(source)
+    with file, warnings.catch_warnings():
+        if file.read(4) not in SIGNATURES[:2]:
+            return False
         warnings.simplefilter("ignore")
         file.seek(0)
         try:
-            netcdf_file(file, mmap=True).close()
+            netcdf_file(file, mmap=isinstance(source, Path)).close()
         except (ValueError, LookupError, TypeError, OverflowError, MemoryError):
-            whole = False
-        else:
-            whole = True
-    if not whole:
-        raise InputError(f"{Path(path).name} is shorter than its header says. Fetch or make it again.")
+            return True
+    return False
 
 
 def _silence_hdf5() -> None:
@@ -76,8 +76,8 @@ class Netcdf:
         self.path = str(Path(path).absolute())
         self.name = Path(path).name
         self._handles = Handles()
-        if is_netcdf(self.path):
-            _require_whole(self.path)
+        if is_netcdf(self.path) and is_cut_short(Path(self.path)):
+            raise InputError(f"{self.name} is shorter than its header says. Fetch or make it again.")
         self.names: list[str] = list(self._group.GetMDArrayNames(["SHOW_ALL=YES"]) or [])
 
     @property
@@ -107,16 +107,13 @@ class Netcdf:
 
     def axes(self, name: str) -> dict[str, int]:
         """An array's axes, in order, with their lengths."""
-        return {axis.GetName(): axis.GetSize() for axis in self._array(name).GetDimensions()}
+        return axes_of(self._array(name))
 
     def attributes(self, name: str = "") -> dict[str, Any]:
         """An array's attributes, or the file's."""
         owner = self._array(name) if name else self._group
         with gdal_errors(f"{self.name} cannot be read", _REMEDY):
-            found = {
-                attribute.GetName(): attribute.Read()
-                for attribute in owner.GetAttributes(["SHOW_ALL=YES"]) or []
-            }
+            found = _attributes(owner)
         return {**found, "units": owner.GetUnit() or ""} if name else found
 
     def grid_mapping(self, name: str) -> dict[str, Any]:
@@ -157,22 +154,35 @@ class Netcdf:
             return np.empty([len(span) for span in spans], dtype)
         with gdal_errors(f"{name} in {self.name} cannot be read", _REMEDY):
             start, count = [span.start for span in spans], [len(span) for span in spans]
-            where = {"array_start_idx": start, "count": count} if spans else {}
-            stored = np.asarray(required(array.ReadAsArray(**where)))
-            about, fill = self.attributes(name), array.GetNoDataValueAsDouble()
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = stored.astype(dtype)
-            # NetCDF's default for values that were never written is 9.97e36.
-            missing = ~(np.abs(values) < 1e19)
-            for marker in (*_numbers(fill), *_numbers(about.get("missing_value"))):
-                missing |= stored == (stored.dtype.type(marker) if stored.dtype.kind == "f" else marker)
-            scale, offset = array.GetScale() or 1, array.GetOffset() or 0
-            if (scale, offset) != (1, 0):
-                values = values * dtype(scale) + dtype(offset)
-            # Files often keep the range of a coordinate that has since been shifted or cut.
-            if name not in self.axes(name) and not re.match(r"degrees?_?[en]", about["units"].lower()):
-                missing |= _invalid(stored, values, about)
-        return np.where(missing, dtype(np.nan), values)
+            return values_of(array, dtype, **({"array_start_idx": start, "count": count} if spans else {}))
+
+
+def axes_of(array: gdal.MDArray) -> dict[str, int]:
+    return {axis.GetName(): axis.GetSize() for axis in array.GetDimensions()}
+
+
+def _attributes(owner: gdal.MDArray | gdal.Group) -> dict[str, Any]:
+    return {each.GetName(): each.Read() for each in owner.GetAttributes(["SHOW_ALL=YES"]) or []}
+
+
+def values_of(array: gdal.MDArray, dtype: Any = np.float64, **window: Any) -> np.ndarray:
+    """Unpacked, with NaN for what is missing. A failure is of GDAL's kind, for `gdal_errors`."""
+    stored = np.asarray(required(array.ReadAsArray(**window)))
+    about, fill = _attributes(array), array.GetNoDataValueAsDouble()
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = stored.astype(dtype)
+        # NetCDF's default for values that were never written is 9.97e36.
+        missing = ~(np.abs(values) < 1e19)
+        for marker in (*_numbers(fill), *_numbers(about.get("missing_value"))):
+            missing |= stored == (stored.dtype.type(marker) if stored.dtype.kind == "f" else marker)
+        scale, offset = array.GetScale() or 1, array.GetOffset() or 0
+        if (scale, offset) != (1, 0):
+            values = values * dtype(scale) + dtype(offset)
+        # Files often keep the range of a coordinate that has since been shifted or cut.
+        degrees = re.match(r"degrees?_?[en]", (array.GetUnit() or "").lower())
+        if array.GetName() not in axes_of(array) and not degrees:
+            missing |= _invalid(stored, values, about)
+    return np.where(missing, dtype(np.nan), values)
 
 
 def _numbers(attribute: object) -> list[float]:
@@ -212,7 +222,7 @@ def decode_times(values: np.ndarray, unit: str, calendar: str = "") -> np.ndarra
         months = np.floor(values * (12 if match[1] == "year" else 1) + 1e-6).astype(np.int64)
         return (first_month + months).astype("datetime64[s]") + 86400 * (min(day, 28) - 1)
     seconds = values * _SECONDS[match[1]] + 86400 * (day - 1) + clock
-    length = _YEAR_DAYS.get(calendar.lower())
+    length = MODEL_CALENDARS.get(calendar.lower())
     if length is None:
         # The standard calendar is Julian before 1582, and some reanalyses count from the year 1.
         julian = year < 1582 and calendar.lower() != "proleptic_gregorian"

@@ -15,10 +15,11 @@ from osgeo import gdal
 
 from ....core.errors import InputError
 from ....core.wind.units import SECONDS, units_in
+from ...rasters.netcdf import axes_of, values_of
 from ...tables.cells import to_text
 from ...tables.sources import Source, require_row_limit
 from ..model import Job, Reading
-from ._netcdf import attribute, axes_of, is_netcdf, times_of, values_of, variables
+from ._netcdf import attribute, is_netcdf, times_of, variables
 from ._shared import stated
 from .layout import AgencyLayout, WindColumn
 
@@ -103,7 +104,7 @@ def _wind(name: str, array: Any, role: str) -> WindColumn:
     words, unit = attribute(array, "long_name"), array.GetUnit() or ""
     if role == "direction":
         return WindColumn(re.escape(name.lower()), "radians" if unit.startswith("rad") else "degrees")
-    time = re.search(r"(\d+)[ -]?(min|hour|h|sec|s)", words.lower())
+    time = re.search(r"(\d+(?:\.\d+)?)[ -]?(min|hour|hr|sec|[hs](?![a-z]))", words.lower())
     seconds = float(time[1]) * SECONDS[time[2]] if time else np.nan
     return WindColumn(
         re.escape(name.lower()),

@@ -13,10 +13,13 @@ import pandas as pd
 from ....core.errors import InputError
 from ....core.feedback import listing
 from ....core.wind.components import from_components
+from ....core.wind.units import speed_factor, units_in
+from ...rasters.labels import stated_unit
+from ...rasters.netcdf import axes_of, values_of
 from ...tables.sources import Source, require_row_limit
 from ..model import Job, NoWindError, Reading
 from ..units import in_metres_per_second
-from ._netcdf import axes_of, is_netcdf, times_of, values_of, variables
+from ._netcdf import is_netcdf, times_of, variables
 from ._shared import position_name
 
 NAME = "ERA5"
@@ -57,13 +60,13 @@ def _read(arrays: dict[str, Any], stem: str, job: Job) -> Reading:
         name = position_name(east[column], north[row]) if placed else stem
         part: dict[str, Any] = {"station": name, "time": time}
         if height:
-            u, v = (_series(arrays[f"{axis}{height}"], place, len(time)) for axis in "uv")
+            u, v = (_speeds(arrays[f"{axis}{height}"], place, len(time)) for axis in "uv")
             part["speed"], part["direction"] = from_components(u, v)
-            job.found("speed", f"u{height}, v{height}", "m/s")
+            job.found("speed", f"u{height}, v{height}", _unit(arrays[f"u{height}"]))
         if gust:
-            part["gust"] = in_metres_per_second(np.round(_series(arrays[gust], place, len(time)), 4))
+            part["gust"] = in_metres_per_second(np.round(_speeds(arrays[gust], place, len(time)), 4))
             part["gust_duration"] = 3.0
-            job.found("gust", gust, "m/s")
+            job.found("gust", gust, _unit(arrays[gust]))
         if gust and height == 100:
             part["gust_height"] = 10.0
         if "cape" in arrays:
@@ -102,6 +105,16 @@ def _cells(north: np.ndarray, east: np.ndarray, job: Job) -> list[tuple[int, int
             f"and latitudes {north.min():g} to {north.max():g}. Give a point inside."
         )
     return [(int(along.argmin()), int(across.argmin()))]
+
+
+def _unit(array: Any) -> str:
+    """ERA5's own is m/s, but a later tool may have changed it."""
+    stated = stated_unit(array.GetUnit() or "")
+    return next(iter(units_in(stated)), stated or "m/s")
+
+
+def _speeds(array: Any, place: dict[str, int], length: int) -> np.ndarray:
+    return _series(array, place, length) * speed_factor(_unit(array), array.GetName())
 
 
 def _series(array: Any, place: dict[str, int], length: int) -> np.ndarray:
