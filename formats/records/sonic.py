@@ -18,14 +18,13 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...core.feedback import Feedback, listing
-from ...core.wind.units import units_in, without_unit
+from ...core.wind.units import SECONDS, speed_factor, units_in, without_unit
 from ..tables.cells import read_numbers
 from ..tables.delimited import read_delimited
 from .clocks import table_stamps
 from .model import Job, Options
 from .names import roles
 from .table_columns import CLOCK
-from .units import in_metres_per_second
 
 BLOCK = 2**22
 """Characters read at a time."""
@@ -33,6 +32,7 @@ _LONGEST_LINE = 2**16
 _DATA_ROW = re.compile(r'^[ \t"]*[-+]?\.?\d[^\n]*?[,;\t |][ "]*[-+]?\.?\d', re.MULTILINE)
 _COMPONENTS = {"u": r"(wind.?)?(u.?x|v.?x|u|x)", "v": r"(wind.?)?(u.?y|v.?y|v|y)"}
 _ELAPSED = r"t|s|secs?|seconds?|elapsed.*|time"
+_ELAPSED_UNITS = {**{unit: length for unit, length in SECONDS.items() if length <= 3600}, "ms": 0.001}
 _NO_START = pd.Timestamp("2000-01-01")
 
 
@@ -134,7 +134,7 @@ def _winds(table: pd.DataFrame, file: str, feedback: Feedback) -> list[np.ndarra
                 "The samples state no unit, and were taken to be in m/s. State it in the header, as in u (m/s)."
             )
         values = np.where(np.isin(np.abs(values), (99.9, 99.99)), np.nan, values)
-        return values * in_metres_per_second(np.array([100.0]), next(iter(units_in(name)), "m/s"))[0] / 100
+        return values * speed_factor("".join(units_in(name)[:1]), f"“{name}” in {file}")
 
     if found["u"] and found["v"]:
         return [column("u"), column("v")]
@@ -157,8 +157,9 @@ def _seconds(
     numbers = read_numbers(table[elapsed[0]].head(20))[0] if elapsed and len(clock) < 2 else np.zeros(0)
     numbers = numbers[np.isfinite(numbers)]
     if len(numbers) and numbers.max() < 4e9:
-        counted = read_numbers(table[elapsed[0]])[0]
-        if numbers.max() > 1e8:
+        step = _ELAPSED_UNITS.get(re.sub(r".*[(\[]|[)\]]", "", elapsed[0]).strip(), 1)
+        counted = read_numbers(table[elapsed[0]])[0] * step
+        if numbers.max() * step > 1e8:
             return counted
     elif clock:
         time = table_stamps(table, clock, Job(Options(), feedback)).time

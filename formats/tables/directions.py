@@ -73,8 +73,9 @@ def directions_and_unit(
             f"These cells of “{column}” are not directions, and were left empty: {listing(unknown, 6)}."
         )
     points = np.array([compass.get(text, np.nan) for text in texts])[codes]
+    points, kind = _coming_from(points, "compass points", column)
     if np.isfinite(points).sum() > np.isfinite(found).sum():
-        unit, evidence = "compass points", "its cells"
+        unit, evidence = kind, "its cells"
     return np.where(np.isnan(points), found, points), unit, evidence
 
 
@@ -130,12 +131,15 @@ def _in_degrees(
         # Where north has the highest code, 0 is calm. Higher codes stand for variable or missing.
         calm = (values == 0) & (values == 360 / step).any()
         values = np.where((values >= 0) & (values * step <= 360) & ~calm, values * step, np.nan)
-    if re.search(r"\bto direction|direction to\b|towards", column.replace("_", " ")):
-        values, unit = (
-            np.where((values >= 0) & (values <= 360), (values + 180) % 360, np.nan),
-            f"{unit}, turned by 180°",
-        )
-    return values, unit, evidence
+    return (*_coming_from(values, unit, column), evidence)
+
+
+def _coming_from(degrees: np.ndarray, unit: str, column: str) -> tuple[np.ndarray, str]:
+    """The degrees and their unit, turned if the header says that they are where the wind blows to."""
+    if not re.search(r"\bto direction|direction to\b|towards", column.replace("_", " ")):
+        return degrees, unit
+    turned = np.where((degrees >= 0) & (degrees <= 360), (degrees + 180) % 360, np.nan)
+    return turned, f"{unit}, turned by 180°"
 
 
 def _shown_unit(values: np.ndarray, column: str, feedback: Feedback) -> str:
@@ -143,7 +147,8 @@ def _shown_unit(values: np.ndarray, column: str, feedback: Feedback) -> str:
     known = values[:: 1 + len(values) // 200_000]
     known = known[(np.abs(known) <= 360) & (known != 99) & (known != 88) & (known != -99)]
     found = pd.unique(known)
-    if len(found) >= 25 and (found[found >= -180] < 0).sum() > len(found) / 5 and found.max() <= 180:
+    signed = len(found) >= 25 and (found[found >= -180] < 0).sum() > len(found) / 5
+    if signed and found.max() <= 180 and np.abs(found).max() > 6.3:
         return _SIGNED
     found = found[found >= 0]
     top, whole = found.max(initial=0), not (found % 1).any()

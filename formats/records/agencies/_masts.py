@@ -91,9 +91,9 @@ def read_mast(
     for key in ("gust", "direction"):
         picked[key] = next((each for each in channels if each.name == named.get(key)), picked[key])
     columns = {key: channel for key, channel in picked.items() if channel}
-    labels = {
-        key: f"{key} ({each.unit})" if each.unit not in ("", "m/s") else key for key, each in columns.items()
-    }
+    # A column without a unit in its label would take its neighbour's.
+    mixed = any(each.unit not in ("", "m/s") for each in columns.values())
+    labels = {key: f"{key} ({each.unit})" if mixed and each.unit else key for key, each in columns.items()}
     plain = pd.DataFrame(
         {"time": table.iloc[:, 0], **{labels[key]: table[each.name] for key, each in columns.items()}}
     )
