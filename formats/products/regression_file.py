@@ -126,7 +126,8 @@ def _equation(part: Mapping[str, Any], count: int) -> Equation:
     for term in part["terms"]:
         if term["predictor"] not in PREDICTORS:
             raise ValueError(f"the predictor {term['predictor']} is none of {listing(PREDICTORS)}")
-        limits = (_each(term["least"], count), _each(term["greatest"], count)) if "least" in term else None
+        limited = "least" in term or "greatest" in term
+        limits = (_each(term["least"], count), _each(term["greatest"], count)) if limited else None
         terms.append(
             Term(term["predictor"], _number(term.get("power", 1)), _each(term["coefficient"], count), limits)
         )
