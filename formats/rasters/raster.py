@@ -129,10 +129,10 @@ class Raster:
         window = window or self.grid.whole
         bands = range(len(self.bands)) if bands is None else bands
         inside = window.intersection(self.grid.whole)
-        if inside == window and window.width and window.height:
+        if inside == window and not window.is_empty:
             return self._read(window, bands, window.shape)
         values = np.full((len(bands), *window.shape), np.nan, dtype=np.float32)
-        if inside.width and inside.height:
+        if not inside.is_empty:
             rows, columns = inside.within(window)
             values[:, rows, columns] = self._read(inside, bands, inside.shape)
         return values

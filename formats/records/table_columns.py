@@ -22,8 +22,6 @@ SPEED_ROLES = ("speed", "gust", "speed_max")
 _OF_GUST = r"gust|dxi|wdf[5gi]"
 _STRENGTH = r"starke|staerke|force|sila|kracht|fuerza|strength"
 CLOCK = ("time", "date", "year", "month", "day", "day_of_year", "hour", "minute", "second")
-
-
 PLACE = ("name", "longitude", "latitude", "elevation")
 _OWN = ("station_longitude", "station_latitude", "flag")
 

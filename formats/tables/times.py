@@ -247,7 +247,7 @@ def _settle_order(
     if parts["short"][rows].all() and (year % 100 <= 31).all() and (two <= 12).all():
         # As 22-02-18, consecutive days would be read as consecutive years.
         changes = [np.count_nonzero(np.diff(part)) for part in (year, one)]
-        if changes[0] > 3 * changes[1] + 1 and len(set(one)) < len(set(year)) / 2 and len(set(one)) > 0:
+        if changes[0] > 3 * changes[1] + 1 and len(set(one)) < len(set(year)) / 2:
             raise InputError(
                 f"{what} is ambiguous: “{cells[rows[0]]}” can have the year or the day first. "
                 "Write the year with four digits."

@@ -20,6 +20,7 @@ from ..gdal_calls import gdal_errors
 from ..rasters.areas import unit_metres
 from ..rasters.grid import Grid
 from ..tables import parse_times, read_table
+from ..tables.writing import shapes_of
 from .geometry_operations import LONGEST_EDGE, is_valid, repaired
 from .layer import Vector
 
@@ -77,10 +78,7 @@ def _points_of_table(vector: Vector, feedback: Feedback) -> pd.DataFrame:
     for name, place in zip(table, texts) if texts.shape == table.shape else ():
         if name not in ("longitude", "latitude") and texts[place].str.fullmatch(r"0\d+").any():
             table[name] = texts[place].to_numpy()
-    places = table[["longitude", "latitude"]].to_numpy(dtype=float)
-    points = [
-        struct.pack("<BIdd", 1, ogr.wkbPoint, *one) if np.isfinite(one).all() else None for one in places
-    ]
+    points = shapes_of(table[["longitude", "latitude"]].astype(float))
     table = table.reset_index(drop=True).assign(geometry=pd.Series(points, dtype=object))
     table.attrs = {"crs": to_wkt(WGS84)}
     return table
