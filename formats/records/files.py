@@ -70,8 +70,8 @@ def read_files(paths: Sequence[str | Path], options: Options, feedback: Feedback
     if not any(len(reading.record) for reading in readings):
         raise InputError(f"There are no wind measurements in {names}. Add the files that hold them.")
     reading = combine(readings, job)
-    winds = reading.record.filter([*_WINDS, "below", "cape", options.variable])
-    if not any(values.notna().any() for _, values in winds.items()):
+    winds = (reading.record.get(name) for name in (*_WINDS, "below", "cape", options.variable))
+    if not any(values is not None and values.notna().any() for values in winds):
         raise InputError(f"Every wind value in {names} is missing. Check the file, or name the speed column.")
     return reading
 
