@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..distributions.weibull import weibull_shape
 from ..errors import InputError
+from ..extremes.censoring import with_likely_values
 from ..extremes.estimators import fit_maxima
 from ..extremes.series import Series, station_series
 from ..extremes.settings import FitSettings
@@ -25,6 +26,7 @@ from .footprint import LONGEST_PERIOD
 FEWEST_YEARS = 5
 _FEW_YEARS = 10
 _POWERS = (1.0, 3.5)
+_MOST_LIMITED = 0.1
 
 
 @dataclass(frozen=True)
@@ -72,9 +74,12 @@ def period_of_variate(variate: np.ndarray) -> np.ndarray:
 
 
 def counted_maxima(series: Series) -> pd.Series:
-    """The highest value of each year that has enough data."""
+    """The highest value of each year that has enough data. A year below a limit has a likely value."""
     counted = series.counted[series.year]
-    return pd.Series(series.speed[counted]).groupby(series.years[series.year[counted]]).max()
+    maxima = pd.Series(series.speed[counted]).groupby(series.years[series.year[counted]]).max()
+    censored = maxima.index.isin(series.years[series.year[series.censored]]) & (maxima > 0)
+    values = maxima.where(maxima > 0).to_numpy()
+    return maxima.mask(censored, with_likely_values(values, np.where(censored, values, np.nan)))
 
 
 def _in_sector(
@@ -117,19 +122,37 @@ def station_rarity(
         raise InputError("Its annual maxima are all the same. Check the record.")
     if len(maxima) < _FEW_YEARS:
         feedback.warn(f"Under {_FEW_YEARS} years make the return periods very uncertain.")
-    parent, means = series.speed[inside], numbers(rows, "speed")
-    if len(series.speed) < np.isfinite(means).sum() / 2:
+    power = _power(rows, series.speed, inside, settings, sector, feedback)
+    fit = fit_maxima(maxima.to_numpy()[:, None] ** power)
+    speed = series.speed.copy()
+    speed[series.censored] = 0
+    record = int(np.where(series.counted[series.year], speed, -1).argmax())
+    return StationRarity(seconds, speed, maxima, record, power, fit.location[0], fit.scale[0])
+
+
+def _power(
+    rows: pd.DataFrame,
+    speed: np.ndarray,
+    inside: np.ndarray,
+    settings: FitSettings,
+    sector: float | None,
+    feedback: Feedback,
+) -> float:
+    """The Weibull shape of the winds `inside` the sector. Those above a limit alone do not show it."""
+    parent, means = speed[inside], numbers(rows, "speed")
+    limited = np.isnan(numbers(rows, settings.variable)) & (numbers(rows, "below") > 0)
+    if len(speed) < np.isfinite(means).sum() / 2:
         feedback.info(
             f"Most rows have no {settings.variable}, so the Weibull shape is that of the mean wind."
         )
         parent = means[np.isfinite(means) & _in_sector(rows, sector, settings.keep_flagged, Feedback())]
+    elif limited.mean() > _MOST_LIMITED:
+        feedback.warn("Many winds are only below a limit, so the Gumbel is fitted to the speed itself.")
+        return 1.0
     try:
-        power = float(np.clip(weibull_shape(parent), *_POWERS))
+        return float(np.clip(weibull_shape(parent), *_POWERS))
     except InputError:
         feedback.warn(
             "The winds follow no Weibull distribution, so the Gumbel is fitted to the speed itself."
         )
-        power = 1.0
-    fit = fit_maxima(maxima.to_numpy()[:, None] ** power)
-    record = int(np.where(series.counted[series.year], series.speed, -1).argmax())
-    return StationRarity(seconds, series.speed, maxima, record, power, fit.location[0], fit.scale[0])
+        return 1.0

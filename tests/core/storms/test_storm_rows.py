@@ -40,3 +40,14 @@ def test_a_stuck_vane_gives_a_storm_no_direction():
         station_rarity(rows, FitSettings(), Feedback(), sector=90)
     with pytest.raises(InputError, match="0 days"):
         storm_rose(rows, Sectors(4), Feedback())
+
+
+def test_a_limit_is_neither_a_storm_nor_a_years_maximum():
+    time = pd.date_range("1970-01-01 12:00", "2009-12-31 12:00")
+    gust = np.random.default_rng(2).gumbel(25 - 3 * np.log(365.25), 3, len(time)).clip(0.1)
+    whole = pd.DataFrame({"time": time, "gust": gust}).groupby(time.year)["gust"].max()
+    rows = pd.DataFrame({"time": time, "gust": np.where(gust > 26, gust, np.nan), "below": 26.0})
+    fit = station_rarity(rows, FitSettings(variable="gust"), Feedback())
+    assert (whole < 26).sum() > 10 and not (fit.speed == 26).any()
+    assert fit.maxima.mean() == pytest.approx(whole.mean(), abs=0.5)
+    assert (fit.power, fit.location) == (1, pytest.approx(25, abs=1))
