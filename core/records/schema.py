@@ -171,7 +171,7 @@ def column_values(
     cells = table[header]
     scale = scales.get(unit, 1.0)
     if not pd.api.types.is_numeric_dtype(cells):
-        codes, texts = pd.factorize(cells)
+        codes, texts = pd.factorize(cells.to_numpy(dtype=object))
         measures = [_measure(str(text), column, what) for text in texts] + [(np.nan, "")]
         values = np.array([value * scales.get(own, scale) for value, own in measures])[codes]
     else:

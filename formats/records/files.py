@@ -207,12 +207,16 @@ def combine(readings: list[Reading], job: Job) -> Reading:
 
 
 def _one_history(readings: list[Reading]) -> list[dict[str, Any]]:
-    """Each of a station's files repeats its history: take the one that says most, and then the newest."""
+    """Each of a station's files repeats its history: take the one that says most, and then the newest.
+
+    One without an end is the newest.
+    """
     best: dict[str, tuple[tuple[int, int], list[dict[str, Any]]]] = {}
     for reading in readings:
         for station in dict.fromkeys(period["station"] for period in reading.history):
             periods = [period for period in reading.history if period["station"] == station]
-            merit = (len(periods[-1]), pd.Timestamp(periods[-1]["end"]).value)
+            end = pd.Timestamp(periods[-1]["end"])
+            merit = (len(periods[-1]), (pd.Timestamp.max if pd.isna(end) else end).value)
             if station not in best or merit > best[station][0]:
                 best[station] = merit, periods
     return [period for _, periods in best.values() for period in periods]

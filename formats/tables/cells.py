@@ -102,7 +102,7 @@ def _commas_group(cells: list[str]) -> bool:
 
 def read_numbers(values: Any) -> tuple[np.ndarray, list[str]]:
     """A column's numbers, NaN where there is none, and the distinct cells that are not numbers."""
-    values = pd.Series(values)
+    values = pd.Series(values, dtype=None if len(values) else float)
     if pd.api.types.is_numeric_dtype(values):
         return values.to_numpy(dtype=float, na_value=np.nan, copy=True), []
     codes, cells = distinct(values)

@@ -21,7 +21,7 @@ from ...tables.sources import Source
 from ...tables.times import from_digits
 from ..model import END_OF_DAY, Job, NoWindError, Reading
 from ..units import in_metres_per_second
-from ._shared import DURATIONS, named_in
+from ._shared import DURATIONS, first_of, named_in
 
 NAME = "KNMI"
 _HEADER = re.compile(r'^[# "]*STN[ "]*([,;\t])[ "]*YYYYMMDD.*', re.MULTILINE | re.IGNORECASE)
@@ -69,7 +69,7 @@ def from_table(table: pd.DataFrame, job: Job) -> pd.DataFrame:
     """The record in a table with KNMI's columns."""
     named, numbered = named_in(table, job), np.isfinite(read_numbers(table["stn"])[0])
     job.dropped((~numbered).sum(), "without a station")
-    table = table[numbered].rename(columns={"h": "hh", "ddvec": "dd"})
+    table = table[numbered].rename(columns={"h": "hh"})
     if "hh" in table:
         hour = read_numbers(table["hh"])[0]
         time = from_digits(table["yyyymmdd"], np.where((hour >= 0) & (hour <= 24), hour * 3600, np.nan))
@@ -89,10 +89,10 @@ def from_table(table: pd.DataFrame, job: Job) -> pd.DataFrame:
         raise NoWindError(
             "It has none of KNMI's wind columns (FH, FF, FX, FG, FHX, FXX). Download it with wind."
         )
-    if "dd" in table:
-        direction = read_numbers(table["dd"])[0]
+    if name := named.get("direction") or first_of(table, ("dd", "ddvec")):
+        direction = read_numbers(table[name])[0]
         record["direction"] = np.where(direction == 0, np.nan, direction)
-        job.found("direction", "dd" if "hh" in table else "ddvec", "degrees")
+        job.found("direction", name, "degrees")
     if "o" in table:
         record["thunder"] = read_numbers(table["o"])[0]
     return pd.DataFrame(record)

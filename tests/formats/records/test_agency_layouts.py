@@ -116,6 +116,23 @@ def test_dwd_s_metadata_give_each_period_its_clock_averaging_and_height():
     ]
 
 
+def test_the_direction_that_the_user_names_is_read_from_knmi_s_file(tmp_path):
+    (tmp_path / "cut.txt").write_text("# STN,YYYYMMDD,HH,DD,FH,VANE\n999,20220218,1,240,98,200\n")
+    assert read(tmp_path / "cut.txt", columns={"direction": "VANE"}).record["direction"].tolist() == [200]
+
+
+def test_a_history_without_an_end_is_the_newest(tmp_path):
+    for year, end, height in ((2007, "31.12.2010", 12), (2015, "", 22)):
+        (tmp_path / f"{year}.csv").write_text(
+            "#OPEN_EXPORT\n \nMETADATA\nStanice ID;Jméno stanice;Začátek měření;Konec měření;Délka;Šířka;Výška\n"
+            "U1TEST01;Kopec;01.01.1961;31.12.2019;13,93;50,55;830,5\n \n"
+            f"PŘÍSTROJE\nPřístroj;Začátek měření;Konec měření;Výška přístroje\nAnemometr;01.01.1961;{end};{height}\n \n"
+            f"DATA\nRok;Měsíc;Den;Fmax;Dmax;Casmax\n{year};01;18;46,5;270;21:10\n",
+            encoding="cp1250",
+        )
+    assert [row["height"] for row in read(*sorted(tmp_path.glob("*.csv"))).history] == [22]
+
+
 def test_a_logger_s_other_anemometer_comes_with_its_gust_and_vane():
     record = read("toa5.dat", columns={"speed": "Spd40m"}).record
     assert record.loc[0, ["speed", "gust", "direction"]].tolist() == [16, 23, 250]
