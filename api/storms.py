@@ -45,6 +45,7 @@ def footprint(
     mapped. With an extreme `climate`, a band gives the storm's return period. The rest is as in `hazard_map`.
     """
     with PythonCall("footprint", locals()) as call:
+        variable = variable.lower()
         siting = StationOptions(point(station), station_height, quantity=for_wind(wind, _WINDS))
         storm = StormRecord(call.record(record, variable), siting, moment(start), moment(end), variable)
         rating = Rating(call.raster(climate)) if climate else None

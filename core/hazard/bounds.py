@@ -48,6 +48,11 @@ class Bounds:
     confidence: float
     typical: np.ndarray | None = None
 
+    @property
+    def normal(self) -> float:
+        """The standard deviations between a level and its bound."""
+        return float(ndtri((1 + self.confidence) / 2))
+
     def around(
         self,
         levels: np.ndarray,
@@ -95,10 +100,7 @@ class Bounds:
         self, error: Values, steep: Values, steep_station: Values, valley: Values, valley_station: Values
     ) -> list[Values]:
         """z² (m² + t²), below and above."""
-        normal, (high, low) = (
-            float(ndtri((1 + self.confidence) / 2)),
-            np.square(self.steep_error, dtype=np.float32),
-        )
+        normal, (high, low) = self.normal, np.square(self.steep_error, dtype=np.float32)
         return [
             normal**2 * (error**2 + own * steep + other * steep_station + np.float32(VALLEY_ERROR**2) * deep)
             for own, other, deep in ((high, low, valley_station), (low, high, valley))

@@ -53,8 +53,9 @@ class MeanRaster:
         named = [(match[1], float(match[2]), number) for match, number in matches if match]
         self.sectors = Sectors.from_centres(centre for _, centre, _ in named) if named else Sectors(1)
         self._bands = self._sector_bands(named) if named else {"mean": [_overall_band(raster, names)]}
-        errors = [names.index(ERROR_BAND)] if ERROR_BAND in names else []
-        self.raster = raster.in_metres_per_second([*self._bands["mean"], *errors])
+        self._errors = [names.index(ERROR_BAND)] if ERROR_BAND in names else []
+        self.raster = raster.in_metres_per_second([*self._bands["mean"], *self._errors])
+        self.has_errors = bool(self._errors)
         self.has_weibull = "weibull_k" in self._bands
         self.percent = bool(named) and self._frequency_unit() == 100
 
@@ -72,7 +73,7 @@ class MeanRaster:
 
     def errors(self, window: Window) -> np.ndarray:
         """The band of standard errors, in m/s."""
-        return self.raster.read(window, [self.raster.bands.index(ERROR_BAND)])[0]
+        return self.raster.read(window, self._errors)[0]
 
     def _sector_bands(self, named: list[tuple[str, float, int]]) -> dict[str, list[int]]:
         found = {(kind, self.sectors.find(centre)): number for kind, centre, number in named}

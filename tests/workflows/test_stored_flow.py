@@ -57,6 +57,12 @@ def test_stored_fields_state_their_inflow_in_the_order_of_their_sectors(tmp_path
     assert stored_sectors(flow.metadata) == flow.sectors == Sectors(4)
 
 
+def test_another_programs_fields_pass_on_where_their_first_sector_lies(tmp_path):
+    bands = {f"speed_{sector}_10m": [20.0] for sector in (45, 135, 225, 315)}
+    flow = StoredFields(FieldsRaster(Raster(make_raster(tmp_path / "fields.tif", bands)))).flow(10)
+    assert stored_sectors(flow.metadata) == Sectors(4, 45)
+
+
 def test_a_sites_orography_is_of_the_unfiltered_dem_if_the_map_was(tmp_path):
     heights = 300 + np.random.default_rng(1).normal(size=EAST.shape)
     heights[30, 30] = 303

@@ -119,7 +119,7 @@ def _source(job: Application, run: Run) -> _RegressionTiles:
             f"{sectors_in_words(regression.sectors)}, taking the wind as even within each sector."
         )
     mean_error = job.mean_error
-    if mean_error is None and ERROR_BAND not in job.means.bands:
+    if mean_error is None and not means.has_errors:
         mean_error = MEAN_MAP_ERROR
     part = f"the band {ERROR_BAND}" if mean_error is None else f"{mean_error:g} m/s"
     run.info(

@@ -63,8 +63,9 @@ class StoredFields:
         # What the cells of another program's fields stand for is not known, so they are taken as they are.
         around = self.around if "flow_model" in raster.metadata else None
         about, sectors = wind_metadata(raster), self.fields.sectors
-        if inflow := stored_inflow(about, sectors):
-            about["inflow"] = ", ".join(f"{direction:.1f}" for direction in inflow)
+        # A storm rose is stored in the order of the inflow, which another program's fields do not state.
+        inflow = stored_inflow(about, sectors) or sectors.centres
+        about["inflow"] = ", ".join(f"{direction:.1f}" for direction in inflow)
         return Flow(self.fields.grid, sectors, height, self.at, has_roughness, least, about, around)
 
     def climate(self, transfer: StationNetwork, window: Window) -> Climate:

@@ -81,8 +81,8 @@ def checked_stations(
         log_left_out(table, run)
     if isinstance(scaling, KrigedScaling):
         run.info(scaling.summary)
-        errors = np.log1p(table["error"]).abs() / np.log(table["upper"] / table["lower"]) * 4
-        odd = table[errors > _ODD]
+        deviations = np.log(table["upper"] / table["lower"]) / (2 * bounds.normal)
+        odd = table[np.log1p(table["error"]).abs() > _ODD * deviations]
         if len(odd):
             details = (
                 f"{one.name or one.station} ({one.observed / one.predicted - 1:+.0%})"

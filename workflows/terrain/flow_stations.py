@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...core.feedback import listing
+from ...core.feedback import Feedback, listing
 from ...core.stations.names import named
 from ...core.stations.points import MAST_HEIGHTS, station_list
-from ...core.stations.station import stations_of
+from ...core.stations.station import Station, stations_of
 from ...core.wind.definition import STANDARD, WindDefinition
 from ...core.wind.metadata import read_wind
 from ...formats.crs import WGS84, Point
@@ -55,16 +56,23 @@ def anemometers(table: pd.DataFrame | None, dem: Raster, wanted: Anemometers, ru
     inside = [one for one in found if one not in places or dem.grid.cell(places[one])]
     if len(inside) < len(found):
         run.warn(f"{named([one.code for one in found if one not in inside])}: outside the DEM, and not used.")
-    stated = [one.height for one in inside if one.height and MAST_HEIGHTS[0] <= one.height <= MAST_HEIGHTS[1]]
+    stated = _stated_heights(inside)
     if len(found) == len(inside) == 1:
         place = place or places.get(inside[0])
         mast = WindDefinition(height=stated[0] if stated else None, name="the record")
         height = mast.set(run, height=height or None).height or 0
         stated = [height] if height else []
+    if inside and table is not None and "gust_height" in table:
+        masts = stations_of(station_list(table, Feedback()).assign(height=table["gust_height"]))
+        stated += _stated_heights(masts[one.code] for one in inside)
     added = sorted({round(one, 2) for one in stated} - set(heights))
     if added:
         run.info(f"The fields are also computed at the anemometers' heights: {listing(added)} m.")
     return Anemometers([*heights, *added], place, height or min(heights))
+
+
+def _stated_heights(stations: Iterable[Station]) -> list[float]:
+    return [one.height for one in stations if one.height and MAST_HEIGHTS[0] <= one.height <= MAST_HEIGHTS[1]]
 
 
 def station_fields(model: FlowModel, points: pd.DataFrame, run: Run) -> Fields:

@@ -245,6 +245,13 @@ def test_a_record_gives_its_stations_position_and_height(run, dem, tmp_path):
     assert read_metadata(results["OUTPUT"])["height"] == "10, 27"
 
 
+def test_gusts_left_at_the_mast_add_its_height(run, dem, tmp_path):
+    record = tmp_path / "r.csv"
+    record.write_text("time,speed,gust,height,gust_height\n2020-01-01 00:00,9,15,10,27\n")
+    results = run("sectorfields", DEM=dem, RECORD=record, CELL_SIZE=150, SECTORS=1)
+    assert read_metadata(results["OUTPUT"])["height"] == "10, 27"
+
+
 def test_a_typed_height_wins_over_the_record_with_a_warning(run, dem, tmp_path):
     record = record_at(tmp_path / "r.csv", ("a", 27, 13.4))
     results = run("sectorfields", DEM=dem, RECORD=record, STATION_HEIGHT=15, CELL_SIZE=150, SECTORS=1)
