@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.sectors import Sectors
+from ..core.wind.units import DEGREE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,6 +68,13 @@ class MapBounds(tuple[float, float, float, float]):
     """A map's (left, right, bottom, top), with the `metres` in a unit of x and of y at its middle."""
 
     metres: tuple[float, float]
+
+
+def degree_bounds(edges: tuple[float, float, float, float]) -> MapBounds:
+    """Those of a map in longitude and latitude."""
+    bounds = MapBounds(edges)
+    bounds.metres = DEGREE * max(float(np.cos(np.radians(np.mean(edges[2:])))), 0.05), DEGREE
+    return bounds
 
 
 def draw_scale(panel: Any, bounds: MapBounds) -> None:

@@ -10,7 +10,7 @@ from scipy.special import betaincinv
 
 from ..core.storms.network import NetworkStorms
 from .page import Page
-from .plots import COLOURS, MapBounds, draw_scale, new_figure, plain
+from .plots import COLOURS, degree_bounds, draw_scale, new_figure, plain
 from .sitereport import climate_facts
 
 if TYPE_CHECKING:
@@ -149,8 +149,6 @@ def _station_map(peaks: pd.DataFrame) -> Figure:
     dots = panel.scatter(*places, 80, peaks["period"], norm=norm, cmap="magma_r", edgecolors="#52606d")
     figure.colorbar(dots, ax=panel, label="Return period (years)", format="%g")
     panel.margins(0.1)
-    bounds = MapBounds(panel.axis())
-    bounds.metres = (111_200 * max(np.cos(np.radians(np.mean(bounds[2:]))), 0.1), 111_200)
-    draw_scale(panel, bounds)
+    draw_scale(panel, degree_bounds(panel.axis()))
     panel.set(xlabel="Longitude", ylabel="Latitude")
     return figure

@@ -9,12 +9,11 @@ import pandas as pd
 
 from ..core.sectors import Sectors
 from ..core.storms.scores import DIRECTIONS
-from .plots import SPEED_COLOURS, MapBounds, draw_scale, new_figure, plain
+from .plots import SPEED_COLOURS, degree_bounds, draw_scale, new_figure, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DEGREE = 111_200.0
 _MOST_NAMED = 25
 _FEWEST_TO_CORRELATE = 3
 
@@ -32,10 +31,9 @@ def score_maps(places: pd.DataFrame) -> Figure:
     x, y = places["longitude"], places["latitude"]
     narrowing = max(float(np.cos(np.radians(y.mean()))), 0.05)
     margin = max(np.ptp(x.to_numpy()) * narrowing, np.ptp(y.to_numpy()), 0.01) / 8
-    bounds = MapBounds(
+    bounds = degree_bounds(
         (x.min() - margin / narrowing, x.max() + margin / narrowing, y.min() - margin, y.max() + margin)
     )
-    bounds.metres = _DEGREE * narrowing, _DEGREE
     tall = (bounds[3] - bounds[2]) / (bounds[1] - bounds[0]) / narrowing
     height = float(np.clip(8 / len(maps) * tall + 1.2, 2.8, 6.5))
     figure, panels = new_figure(1, len(maps), (9, height))

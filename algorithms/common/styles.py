@@ -26,7 +26,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.wind.units import UNITS
+from ...core.wind.units import DEGREE, UNITS
 from ...formats.rasters.raster import Raster
 from .conversion import is_null
 
@@ -98,7 +98,7 @@ class Relief(Ramp):
 
     def apply(self, layer: Any, raster: Raster, band: int) -> None:
         renderer = QgsHillshadeRenderer(layer.dataProvider(), band + 1, 315, 55)
-        renderer.setZFactor(3 / 111_000 if layer.crs().isGeographic() else 3)
+        renderer.setZFactor(3 / DEGREE if layer.crs().isGeographic() else 3)
         layer.setRenderer(renderer)
 
 

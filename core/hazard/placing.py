@@ -13,8 +13,8 @@ from ..profiles.factors import STANDARD_HEIGHT
 from ..stations.names import match_names, named
 from ..stations.points import station_points
 from ..stations.station import Station
+from ..wind.units import DEGREE
 
-_DEGREE = 111_200.0
 _SAME_PLACE = 500.0
 """Metres within which two positions do not contradict each other: agencies round them."""
 _SAME_HEIGHT = 0.05
@@ -24,7 +24,7 @@ def moved_to(station: Station, longitude: float, latitude: float, source: str, f
     """The station at the position that `source` gives, with a warning if its record states another."""
     if station.longitude is not None and station.latitude is not None:
         east = ((longitude - station.longitude + 180) % 360 - 180) * math.cos(math.radians(latitude))
-        apart = _DEGREE * math.hypot(east, latitude - station.latitude)
+        apart = DEGREE * math.hypot(east, latitude - station.latitude)
         if apart > _SAME_PLACE:
             feedback.assume(
                 f"{_title(station)}: {source} is {apart / 1000:.1f} km from the position that its data state "

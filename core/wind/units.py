@@ -23,6 +23,8 @@ METRES = {
     "cm": 0.01,
     "km": 1000.0,
 }
+DEGREE = 111_200.0
+"""The metres in a degree of latitude."""
 SECONDS = {
     **dict.fromkeys(["s", "sec", "second", "seconds"], 1.0),
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0),

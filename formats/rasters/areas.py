@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
+from ...core.wind.units import DEGREE
 from ..crs import WGS84, Extent, spatial_reference, transform
 from .grid import Grid, Window
 
-_DEGREE = 111_200.0
 _SAME_SCALE = 20_000.0
 """Over this many metres a projection's scale is as good as linear."""
 _CONTINENT = 3_000_000.0
@@ -18,7 +18,7 @@ _CONTINENT = 3_000_000.0
 def unit_metres(crs: str) -> float:
     """Roughly how long a unit of the coordinates is."""
     reference = spatial_reference(crs)
-    return _DEGREE if reference.IsGeographic() else reference.GetLinearUnits()
+    return DEGREE if reference.IsGeographic() else reference.GetLinearUnits()
 
 
 def equal_area_crs(extent: Extent) -> str:
@@ -74,4 +74,4 @@ def cell_metres(grid: Grid) -> float:
     x, y = [middle.left, middle.right, middle.left], [middle.top, middle.top, middle.bottom]
     longitude, latitude = transform(x, y, grid.crs, WGS84)
     east, north = np.diff(longitude) * math.cos(math.radians(latitude[0])), np.diff(latitude)
-    return _DEGREE * math.sqrt(abs(east[0] * north[1] - east[1] * north[0]))
+    return DEGREE * math.sqrt(abs(east[0] * north[1] - east[1] * north[0]))

@@ -17,6 +17,7 @@ from ...core.wind.agreement import differences
 from ...core.wind.definition import LOCAL, WindDefinition
 from ...core.wind.definition import MEAN as MEAN_WIND
 from ...core.wind.metadata import write_wind
+from ...core.wind.units import DEGREE
 from ...formats.crs import WGS84
 from ...formats.foreign.band_labels import Layer, is_windninja, with_sectors
 from ...formats.foreign.band_order import in_order
@@ -275,7 +276,7 @@ def _rose(path: str, conversion: HeightConversion, grid: Grid, settings: ImportS
     if site.place and grid.crs:
         box, x, y = grid.extent.to(WGS84), (site.place.x + 180) % 360 - 180, site.place.y
         east, north = max(box.left - x, x - box.right, 0), max(box.bottom - y, y - box.top, 0)
-        distance = 111.2 * np.hypot(east * np.cos(np.radians(y)), north)
+        distance = DEGREE / 1000 * np.hypot(east * np.cos(np.radians(y)), north)
         if distance > _FAR:
             run.warn(
                 f"The rose is from {site.place}, about {distance:.0f} km outside the grids. Use a nearer one."
