@@ -43,7 +43,7 @@ ESTIMATORS: dict[tuple[str, str], Callable[[Sample, Prior], Fit]] = {
 
 FEWEST_VALUES = {GUMBEL: 3, GEV: 5, GPD: 5}
 
-_COLUMNS_AT_ONCE = 12_000
+_COLUMNS_AT_ONCE = 6_000
 _VALUES_AT_ONCE = 600_000
 """Estimators run fastest on arrays that stay in the processor's cache."""
 
