@@ -119,7 +119,7 @@ class ImportRecord(Algorithm):
                 "SHAPE",
                 "Shape of the table",
                 "Most tables have a column each for speed, gust and direction. Others name the element in each row, "
-                "or have a column for each station.",
+                "or have a column for each station. The last two choices also serve a column for each year.",
                 options=list(_SHAPES),
                 optional=True,
                 advanced=True,

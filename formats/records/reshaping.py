@@ -1,4 +1,4 @@
-"""Tables with a row for each element or a column for each station, as one with a column for each variable."""
+"""Tables with a row for each element, or a column for each station or year, as one with a column for each variable."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...core.feedback import listing
+from ...core.records.schema import find_columns
 from ...core.text import folded
 from ...core.wind.units import units_in, without_unit
 from ..tables.cells import distinct, each_distinct, read_numbers, to_text
-from ..tables.layout import unique_names
+from ..tables.layout import unique_names, years_among
 from .model import BY_ELEMENT, GUESSED, GUSTS_BY_STATION, IN_IMPORT, SETTING, SPEEDS_BY_STATION, Job
 from .names import roles
 from .table_columns import CLOCK, PLACE, SPEED_ROLES, holds_dates, named_column
+from .table_facts import FACT_COLUMNS
 
 _ELEMENT = re.compile(
     r"(element|param(eter|etre|etro)?|variable|var|prvek|kenngrosse|datatype)[ _]?(id|name|code)?"
@@ -32,8 +34,12 @@ def reshaped(table: pd.DataFrame, job: Job) -> tuple[pd.DataFrame, Job]:
     shape, named = job.options.shape, dict(job.options.columns)
     given = {key: named_column(table, named.pop(key)) for key in ("element", "value") if key in named}
     job = replace(job, options=replace(job.options, columns=named))
+    variable = "gust" if shape == GUSTS_BY_STATION else "speed"
+    years = years_among(table.columns)
+    if years and shape != BY_ELEMENT and not _is_dated(table, job):
+        return by_year(table, years, variable, job), job
     if shape in (SPEEDS_BY_STATION, GUSTS_BY_STATION):
-        return by_station(table, "gust" if shape == GUSTS_BY_STATION else "speed", job), job
+        return by_station(table, variable, job), job
     found = {
         key: given.get(key) or next(filter(pattern.fullmatch, table), "")
         for key, pattern in (("element", _ELEMENT), ("value", _VALUE))
@@ -120,18 +126,54 @@ def by_station(table: pd.DataFrame, variable: str, job: Job) -> pd.DataFrame:
         re.sub(r"[(\[] *[)\]]", "", without_unit(name) if units_in(name) else name).strip(" _")
         for name in stations
     ]
-    long = table[keys].iloc[np.tile(np.arange(len(table)), len(stations))].reset_index(drop=True)
-    long["station"] = np.repeat(
-        np.array([n.title() if len(n) > 4 else n.upper() for n in names], object), len(table)
-    )
-    cells = np.concatenate([to_text(table[name]) for name in stations])
-    long[f"{variable} ({unit})" if (unit := units.pop()) else variable] = cells
+    codes = np.array([name.title() if len(name) > 4 else name.upper() for name in names], object)
+    unit = units.pop()
+    header = f"{variable} ({unit})" if unit else variable
+    return _stacked(table, keys, dict(zip(stations, codes)), "station", header, job)
+
+
+def by_year(table: pd.DataFrame, years: list[str], variable: str, job: Job) -> pd.DataFrame:
+    """A row for each cell of these columns, with the column's name as its `year`."""
+    found = roles(table.columns)
+    facts = find_columns(table.columns, FACT_COLUMNS).values()
+    keys = [*_keys(table, job), *facts, *(name for name in ("unit", "quantity") if name in table)]
+    titles = [*found.get("name", ()), *(name for name in table.columns[:1] if name not in (*keys, *years))]
+    if titles and not {"station", "month"} & {*found, *job.options.columns}:
+        table, keys = table.assign(station=table[titles[0]]), [*keys, "station"]
+    keys = list(dict.fromkeys(keys))
+    places = [name for name in keys if name not in (*facts, "unit", "quantity")]
+    if table.duplicated(places).any() if places else len(table) > 1:
+        raise InputError(
+            "The table has a column for each year, and several rows that may be of one station. Keep one row for "
+            "each, and name it in a column station."
+        )
+    if not job.options.shape:
+        variable = "gust" if "gust" in roles(table.attrs.get("preamble", "").lower().split()) else variable
+        job.feedback.assume(
+            f"The columns {listing(years, 4)} were taken to be years, and their values the highest "
+            f"{'gusts' if variable == 'gust' else 'mean speeds'}. If not, choose the table's shape {IN_IMPORT}."
+        )
+    return _stacked(table, keys, dict(zip(years, years)), "year", variable, job)
+
+
+def _stacked(
+    table: pd.DataFrame, keys: list[str], labels: dict[str, str], key: str, header: str, job: Job
+) -> pd.DataFrame:
+    """The cells of the columns that have `labels`, under one `header`, and each one's label in the column `key`."""
+    long = table[keys].iloc[np.tile(np.arange(len(table)), len(labels))].reset_index(drop=True)
+    long[key] = np.repeat(np.array(list(labels.values()), object), len(table))
+    long[header] = cells = np.concatenate([to_text(table[name]) for name in labels])
     long = long[cells != ""].reset_index(drop=True)
     long.attrs = table.attrs
     evidence = SETTING if job.options.shape else GUESSED
-    job.found("stations", listing(stations, 4), "each cell counts as a row", evidence)
+    job.found(f"{key}s", listing(labels, 4), "each cell counts as a row", evidence)
     job.dropped(len(cells) - len(long), "empty")
     return long
+
+
+def _is_dated(table: pd.DataFrame, job: Job) -> bool:
+    named = {"time", "date", "year"} & {*roles(table.columns), *job.options.columns}
+    return bool(named) or any(holds_dates(table[name]) for name in table)
 
 
 def _keys(table: pd.DataFrame, job: Job) -> list[str]:

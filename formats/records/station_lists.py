@@ -18,6 +18,7 @@ from ...core.records.schema import (
     find_columns,
 )
 from ...core.stations.points import possible_heights
+from ..tables.layout import years_among
 from ..tables.tidying import tidy_column, tidy_table
 from .names import roles
 
@@ -28,9 +29,8 @@ def is_station_list(table: pd.DataFrame) -> bool:
     """Whether a table has stations and their positions or heights, but no times."""
     found = set(find_columns(table.columns, _COLUMNS))
     placed = {"longitude", "latitude"} <= found or ("height" in found and "start" not in table)
-    return bool(placed and found & {"station", "name"}) and not {"time", "date", "year", "speed"} & set(
-        roles(table.columns)
-    )
+    dated = {"time", "date", "year", "speed"} & set(roles(table.columns)) or years_among(table.columns)
+    return bool(placed and found & {"station", "name"}) and not dated
 
 
 def listed_stations(table: pd.DataFrame, feedback: Feedback | None = None) -> list[dict[str, Any]]:

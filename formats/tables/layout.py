@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _UNIT = re.compile(
 )
 _TOTAL = re.compile(r"(total|totaal|sum|summe|suma|celkem|razem|gesamt):?")
 _RULE = re.compile(r"[-=_+|: ]*")
+_YEAR = re.compile(r"(18|19|20|21)\d\d")
 
 
 class Layout(NamedTuple):
@@ -44,6 +46,15 @@ def is_value(cell: str) -> bool:
     return len(cell) < 60 and bool(_VALUE.fullmatch(cell))
 
 
+def years_among(cells: Iterable[str]) -> list[str]:
+    """The cells that head a column for each year: three or more, in order, and mostly one year apart."""
+    years = list(filter(_YEAR.fullmatch, cells))
+    if len(years) < 3:
+        return []
+    steps = np.diff(np.array(years, dtype=int))
+    return years if abs(np.median(steps)) == 1 and (steps * steps[0] > 0).all() else []
+
+
 def find_layout(rows: list[list[str]], header: int | None = None) -> Layout:
     """The header is the row with the most names that is as wide as the values below it.
 
@@ -55,6 +66,9 @@ def find_layout(rows: list[list[str]], header: int | None = None) -> Layout:
             f"Row {header + 1} is empty, and cannot be the header. Count the rows from 1, with empty ones."
         )
     values = [sum(map(is_value, row)) for row in rows]
+    numbered = next((index for index, count in enumerate(values) if count > 2), None)
+    if numbered is not None and len(years_among(rows[numbered])) == values[numbered]:
+        values[numbered] = 0
     body = [row for row, count in zip(rows, values) if count] or [row for row in rows if any(row)]
     if not body:
         return Layout([], -1, len(rows))

@@ -288,3 +288,26 @@ def test_days_that_are_stamped_at_their_peak_do_not_change_their_interval():
     record, feedback = windy_record(years=4, hours=1), Feedback()
     read_record(record.loc[record.groupby(record["time"].dt.date)["speed"].idxmax()], feedback)
     assert not [text for text in feedback.warnings if "interval" in text]
+
+
+def test_a_column_for_each_year_gives_annual_maxima(read):
+    record = read("station,height,1990,1991,1992,mean\n00722,27,30,31,,30.5\nB,10,25,<20,28,26\n")
+    assert record[["station", "year", "speed", "below", "height"]].fillna(0).to_numpy().tolist() == [
+        ["00722", 1990, 30, 0, 27],
+        ["00722", 1991, 31, 0, 27],
+        ["B", 1990, 25, 0, 10],
+        ["B", 1991, 0, 20, 10],
+        ["B", 1992, 28, 0, 10],
+    ]
+    assert "taken to be years, and their values the highest mean speeds" in record.attrs["warnings"]
+
+
+def test_a_title_says_that_the_years_hold_gusts(read):
+    record = read("Höchste Böen (km/h)\n\n;1992;1991;1990\nBrocken;144;126;108\nHof;90;90;93,6\n")
+    assert record["station"].tolist() == ["Brocken"] * 3 + ["Hof"] * 3
+    assert record["gust"].tolist() == pytest.approx([30, 35, 40, 26, 25, 25])
+
+
+def test_two_rows_of_years_for_one_station_are_refused(read):
+    with pytest.raises(InputError, match="Keep one row"):
+        read("station,element,1990,1991,1992\nA,gust,30,31,32\nA,speed,20,21,23\n")
