@@ -32,6 +32,7 @@ error, and sources are in the [references](references.md).
 | Anywhere, if the anemometer's height is wrong | Taking a 20 m mast for 10 m raises the map by about a tenth. | Ask the agency for the height, and whether the values are reduced to 10 m. |
 | Within or just above forest and towns | No station tests it. Streets, edges and single buildings are not resolved. | Read the map as the wind above the roofs or the canopy. |
 | On lakes and open fields in wooded or built-up country | The region's roughness puts their wind up to a tenth below WAsP's, and few stations test that. | Compare with `REGIONAL_SHARE=0`, and take the higher. |
+| Where the terrain favours a direction from which storms are rare but violent | A short record cannot show that direction's tail. | Use the upper bound, and compare with `COMBINATION=Independent`. |
 | On dikes, dunes and banks a few metres high | A satellite's DEM does not resolve them. | Use a laser DEM in cells of 10 to 20 m. |
 | Where thunderstorms or tropical cyclones give the highest winds | Their outflows do not follow the ground as this model does, and a short record misses them. | Treat the map as a lower limit. |
 | Over about 100 km from a station, or across a mountain range | The storms there may be others. | Add stations. |

@@ -92,6 +92,21 @@ def weather_regimes(random: np.random.Generator, years: int) -> tuple[np.ndarray
     return speed, np.array([225, 305, 80])[spell] + 30 * turning + 5 * strength
 
 
+def measured_spells(record: pd.DataFrame) -> Wind:
+    """An hourly record's spells of four days, drawn at random, each times a log-normal factor with a spread of 10 %."""
+    hours = record[["speed", "direction"]].fillna(0).to_numpy()
+    spells = hours[: len(hours) // 96 * 96].reshape(-1, 96, 2)
+
+    def wind(random: np.random.Generator, years: int) -> tuple[np.ndarray, np.ndarray]:
+        drawn = spells[random.integers(len(spells), size=(years, HOURS // 96))]
+        speed = drawn[..., 0] * random.lognormal(0, 0.1, (*drawn.shape[:2], 1))
+        # The vane is read to 10°.
+        direction = drawn[..., 1] + random.uniform(-5, 5, speed.shape)
+        return speed.reshape(years, -1), direction.reshape(years, -1)
+
+    return wind
+
+
 def binned_maxima(wind: Wind, years: int, seed: int = 1) -> np.ndarray:
     """(years, bins), with 0 where the wind never came from."""
     random, parts = np.random.default_rng(seed), []
@@ -129,11 +144,9 @@ def level_errors(pool: np.ndarray, years: int, records: int, settings: FitSettin
     Each record is drawn from the years of `pool`, whose 98 % quantile is the truth. The luck of the draw is
     taken out of the bias: it is known from a plain fit by L-moments, which on average gives the pool's own.
     """
-    count, random = settings.sectors.count, np.random.default_rng(years)
-    pool = np.roll(pool, _BINS // count // 2, axis=1).reshape(len(pool), count, -1).max(axis=2)
-    sites = site_ratios(settings.sectors)
+    random, sites = np.random.default_rng(years), site_ratios(settings.sectors)
+    pool, yearly = _by_sector_and_site(pool, settings.sectors)
     ratios = np.column_stack(list(sites.values()))
-    yearly = np.column_stack([(pool * one).max(axis=1) for one in sites.values()])
     truth, expected = np.quantile(yearly, 0.98, axis=0), _plain_level(yearly)
     rows = pd.DataFrame(list(product(range(years), settings.sectors.centres)), columns=["year", "sector"])
     found = []
@@ -150,12 +163,20 @@ def level_errors(pool: np.ndarray, years: int, records: int, settings: FitSettin
     return pd.DataFrame(np.mean(found, axis=0).T, list(sites), ["bias", "held"])
 
 
+def _by_sector_and_site(pool: np.ndarray, sectors: Sectors) -> tuple[np.ndarray, np.ndarray]:
+    """The years' maxima at the station in each sector, and those of all directions at each site."""
+    pool = (
+        np.roll(pool, _BINS // sectors.count // 2, axis=1).reshape(len(pool), sectors.count, -1).max(axis=2)
+    )
+    return pool, np.column_stack([(pool * one).max(axis=1) for one in site_ratios(sectors).values()])
+
+
 def _plain_level(maxima: np.ndarray) -> np.ndarray:
     return speed_at_rate(rate_of_period(50), *fit_maxima(maxima).parameters)
 
 
 def sections(data: Path, images: Path) -> str:
-    return "\n\n".join([_simulated(), _knmi(data), _pooling(data)]) + "\n"
+    return "\n\n".join([_simulated(data), _knmi(data), _pooling(data)]) + "\n"
 
 
 def _fit(record: pd.DataFrame, settings: FitSettings, long_term: pd.DataFrame | None = None) -> StationFit:
@@ -165,10 +186,18 @@ def _fit(record: pd.DataFrame, settings: FitSettings, long_term: pd.DataFrame | 
     )
 
 
-def _simulated() -> str:
+def _simulated(data: Path) -> str:
     rows = []
-    winds: list[Wind] = [vector_wind, veering_storms, weibull_wind, passing_lows, weather_regimes]
-    for name, wind in zip(("Vector", "Storms", "Weibull", "Lows", "Regimes"), winds):
+    schiphol = read_record(data / "records/knmi_network/knmi_240_wind_hourly.csv.gz", Feedback())
+    winds: dict[str, Wind] = {
+        "Vector": vector_wind,
+        "Storms": veering_storms,
+        "Weibull": weibull_wind,
+        "Lows": passing_lows,
+        "Regimes": weather_regimes,
+        "Schiphol": measured_spells(schiphol),
+    }
+    for name, wind in winds.items():
         pool = binned_maxima(wind, _POOL)
         cases = [(FitSettings(sectors=Sectors(count), samples=_SAMPLES), years) for count, years in _CASES]
         if wind is vector_wind:
@@ -180,6 +209,8 @@ def _simulated() -> str:
             rows.append(
                 [name, count, years, *(cells if settings.sectors.count > 1 else [cells[0], *[""] * 5])]
             )
+    yearly = _by_sector_and_site(pool, Sectors())[1]
+    masts = 100 * (_plain_level(yearly) / np.quantile(yearly, 0.98, axis=0) - 1)
     return section(
         "The fit, on simulated winds",
         "Each cell is the bias of the default 50-year level in per cent, and in brackets how often its 95 % interval "
@@ -188,10 +219,15 @@ def _simulated() -> str:
         "winds by 0.7 to 1.3.",
         "*Vector* is an hourly wind whose two components are autoregressive. *Storms* has sixty veering storms a "
         "year with exponential peaks. *Weibull* is an hourly Weibull speed with a wandering direction. In *Lows*, "
-        "vortices pass, so that one storm turns through up to 180°. *Regimes* has spells from three directions. The "
-        "way in which sectors add up was chosen among about 270 variants on the first four, so **only *Regimes* is "
-        "an independent test.**",
+        "vortices pass, so that one storm turns through up to 180°. *Regimes* has spells from three directions. "
+        "*Schiphol* is made of that station's measured spells of four days, each made stronger or weaker at random. "
+        "The way in which sectors add up was chosen among about 270 variants on the first four, so **only the last "
+        "two are independent tests.**",
         table(["wind", "sectors", "years", *site_ratios(Sectors(1))], rows),
+        "**Where the terrain favours a direction with rare but violent storms, a level can be 8 % too low.** "
+        "That is so in *Schiphol*, whose few strongest storms set the truth. A sector's few years cannot show such a "
+        "tail, so it takes much of its neighbours'. A Gumbel fitted to a mast at each of these sites would itself "
+        f"err by {masts.min():+.1f} to {masts.max():+.1f} %.",
     )
 
 
