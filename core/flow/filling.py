@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from .scales import Enlarger, block_means, enlarged_linearly
+from .scales import Enlarger, block_means, enlarged_linearly, known_means
 
 _SWEEPS = 3
 _WIDEST_VOID = 5000.0
@@ -51,10 +51,7 @@ def fill_everywhere(values: np.ndarray) -> np.ndarray:
         return values
     rows, columns = values.shape
     even = np.pad(values, ((0, rows % 2), (0, columns % 2)), constant_values=np.nan)
-    known = np.isfinite(even)
-    with np.errstate(invalid="ignore"):
-        halved = block_means(np.where(known, even, np.float32(0)), 2) / block_means(known, 2)
-    return fill_from_blocks(even, fill_everywhere(halved))[:rows, :columns]
+    return fill_from_blocks(even, fill_everywhere(known_means(even, 2)))[:rows, :columns]
 
 
 def open_voids(empty: np.ndarray, block_size: float) -> np.ndarray:

@@ -6,6 +6,7 @@ On flat land one metre of it changes the wind at 10 m by several per cent, in ea
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
@@ -73,13 +74,14 @@ def without_noise(elevation: np.ndarray, noise: float, cell_size: float) -> np.n
     """
     known = np.isfinite(elevation)
 
+    @cache
+    def shares(width: float) -> np.ndarray:
+        return np.maximum(_blurred(known.astype(elevation.dtype), width / cell_size), 1e-6)
+
     def smoothed(values: np.ndarray, width: float) -> np.ndarray:
         if known.all():
             return _blurred(values, width / cell_size)
-        sums, shares = (
-            _blurred(np.where(known, one, 0), width / cell_size) for one in (values, np.ones_like(values))
-        )
-        return sums / np.maximum(shares, 1e-6)
+        return _blurred(np.where(known, values, 0), width / cell_size) / shares(width)
 
     # Twice, so that the curvature of a broad summit is no ripple.
     ripple = elevation - smoothed(elevation, _RIPPLE)

@@ -21,7 +21,7 @@ UPWIND_RANGE = 40_000.0
 NEAR_BLOCKS = 8
 """The radius of a kernel's near part."""
 _SPARE_BLOCKS = 2
-_CACHED_CELLS = 65_536
+_CACHED_CELLS = 262_144
 
 
 @dataclass(frozen=True)
@@ -211,6 +211,15 @@ def block_means(values: np.ndarray, factor: int) -> np.ndarray:
     rows, columns = values.shape
     strips = values.reshape(rows // factor, factor, columns).sum(axis=1, dtype=np.float32)
     return sum((strips[:, step::factor] for step in range(1, factor)), strips[:, ::factor]) / factor**2
+
+
+def known_means(values: np.ndarray, factor: int) -> np.ndarray:
+    """The `block_means` of the cells that are not NaN. A square without any is NaN."""
+    known = np.isfinite(values)
+    if known.all():
+        return block_means(values, factor)
+    with np.errstate(invalid="ignore"):
+        return block_means(np.where(known, values, np.float32(0)), factor) / block_means(known, factor)
 
 
 def filtered(values: np.ndarray, weights: np.ndarray, axis: int) -> np.ndarray:

@@ -33,7 +33,7 @@ from .steepness import CAPPED_ABOVE, headroom, limited
 _ROUGHNESS_NODES = (drag.WATER, 0.05, 1.0)
 _ROUGHEST_FOR_HILLS = 1.5
 _NEGLIGIBLE_ROTATION = 1.0
-_STRIP_CELLS = 65_536
+_STRIP_CELLS = 131_072
 
 
 class Quality(enum.IntFlag):
@@ -295,11 +295,11 @@ def _turn_to_true_north(by_sector: np.ndarray, rotation: np.ndarray) -> None:
     shift = excess * np.float32(-count / 360)
     steps = range(int(np.floor(shift.min())), int(np.ceil(shift.max())) + 1)
     weights = [np.maximum(1 - np.abs(shift - step), 0) for step in steps]
-    original = by_sector.copy()
-    for sector in range(count):
-        by_sector[sector] = sum(
-            weight * original[(sector + step) % count] for step, weight in zip(steps, weights)
-        )
+    original, part = by_sector.copy(), np.empty_like(shift)
+    for sector, mixed in enumerate(by_sector):
+        np.multiply(weights[0], original[(sector + steps[0]) % count], out=mixed)
+        for step, weight in zip(steps[1:], weights[1:]):
+            mixed += np.multiply(weight, original[(sector + step) % count], out=part)
 
 
 def _on_compass(degrees: np.ndarray) -> np.ndarray:

@@ -162,7 +162,7 @@ class LookUp:
 
     def __init__(self, x: np.ndarray, y: np.ndarray) -> None:
         order = np.argsort(x)
-        steps, step = np.linspace(x.min(), x.max(), 2**16, retstep=True)
+        steps, step = np.linspace(x.min(), x.max(), 2**14, retstep=True)
         self._lowest, self._step = float(x.min()), float(step)
         self._table = np.interp(steps, x[order], y[order]).astype(np.float32)
 
@@ -170,7 +170,8 @@ class LookUp:
         position = values - (self._lowest - self._step / 2)
         position *= 1 / self._step
         with np.errstate(invalid="ignore"):
-            found = self._table.take(position.astype(np.intp), mode="clip")
+            # The step to 32 bits is several times as quick as that to 64.
+            found = self._table.take(position.astype(np.int32), mode="clip")
         missing = np.isnan(position)
         return np.where(missing, np.float32(np.nan), found) if missing.any() else found
 

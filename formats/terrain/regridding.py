@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...core.flow.scales import Enlarger, filtered
+from ...core.flow.scales import Enlarger, filtered, known_means
 from ..crs import spatial_reference, transform
 from ..rasters.grid import Grid, Window
 from ..rasters.raster import Raster
@@ -18,7 +18,8 @@ SMOOTH, MEAN = "cubic", "average"
 _MOST_SOURCE_CELLS = 4_000_000
 _WIDEST_RIM = 1000
 _NODE_CELLS, _FARTHEST_NODES = 32, 20_000.0
-_STRIP_CELLS = 32_768
+_STRIP_CELLS = 65_536
+_NEGLIGIBLE_WEIGHT = 1e-5
 _Convert = Callable[[np.ndarray], np.ndarray]
 
 
@@ -52,6 +53,9 @@ def _in_parts(
         for part in grid.windows(-(-max(grid.shape) // 2)):
             result[part.within(grid.whole)] = _in_parts(raster, grid.part(part), convert, how, spans)
         return result
+    factor = round(spans[0])
+    if how == MEAN and factor > 1 and (nested := raster.grid.window_of(grid.divided(factor))):
+        return known_means(convert(raster.read(nested, [0])[0]), factor)
     # Between cells of about one size, the mean is the linear interpolation.
     if how == SMOOTH or all(0.8 < span < 1.25 for span in spans):
         positions = _positions(raster.grid, grid, max(spans))
@@ -123,26 +127,30 @@ def _interpolated(
         if width > 1:
             weights = np.concatenate(_cubic_weights(np.arange(width)[::-1] / width))[:-1] / width
             layers = [filtered(layer, weights, axis) for layer in layers]
-    layers = [np.ascontiguousarray(layer) for layer in layers]
-    result = np.empty((len(layers), *cells.shape[1:]), dtype=np.float32)
-    step = max(_STRIP_CELLS // cells.shape[2], 1)
-    for row in range(0, cells.shape[1], step):
-        result[:, row : row + step] = _convolved(layers, cells[:, row : row + step], taps)
+    result = _convolved(layers[0], cells.reshape(2, -1), taps).reshape(cells.shape[1:])
     if len(layers) == 1:
-        return result[0]
-    columns, rows = (cells + 0.5).astype(np.intp)
-    return result[0] / np.where(known[rows, columns] & (result[1] > 0.05), result[1], np.float32(np.nan))
+        return result
+    columns, rows = (cells + 0.5).astype(np.int32)
+    centres = rows * known.shape[1] + columns
+    result[~known.take(centres)] = np.nan
+    # Away from the voids the weights add up to 1.
+    box = np.ones(taps + 1)
+    lacking = filtered(filtered(np.abs(layers[1] - 1), box, 0), box, 1) > _NEGLIGIBLE_WEIGHT
+    near = (lacking & known).take(centres)
+    shares = _convolved(layers[1], cells[:, near], taps)
+    result[near] /= np.where(shares > 0.05, shares, np.float32(np.nan))
+    return result
 
 
-def _convolved(layers: list[np.ndarray], cells: np.ndarray, taps: int) -> list[np.ndarray]:
-    whole = np.floor(cells)
-    across, down = ([1 - t, t] if taps == 2 else _cubic_weights(t) for t in cells - whole)
-    width = layers[0].shape[1]
-    columns, rows = whole.astype(np.intp) - (taps // 2 - 1)
-    index = rows * width + columns
-    results, (line, value) = [], np.empty((2, *index.shape), dtype=np.float32)
-    for flat in (layer.ravel() for layer in layers):
-        total = np.zeros_like(line)
+def _convolved(layer: np.ndarray, cells: np.ndarray, taps: int) -> np.ndarray:
+    """The layer at positions of (2, count), in strips that stay in the processor's cache."""
+    flat, width, result = layer.ravel(), layer.shape[1], np.zeros(cells.shape[1], dtype=np.float32)
+    for first in range(0, len(result), _STRIP_CELLS):
+        strip, total = cells[:, first : first + _STRIP_CELLS], result[first : first + _STRIP_CELLS]
+        whole = np.floor(strip)
+        across, down = ([1 - t, t] if taps == 2 else _cubic_weights(t) for t in strip - whole)
+        columns, rows = whole.astype(np.int32) - (taps // 2 - 1)
+        index, (line, value) = (rows * width + columns).astype(np.intp), np.empty_like(strip, order="C")
         for row, weight in enumerate(down):
             for column, part in enumerate(across):
                 # No index is out of range, and this mode is the quickest.
@@ -152,8 +160,7 @@ def _convolved(layers: list[np.ndarray], cells: np.ndarray, taps: int) -> list[n
                 else:
                     np.multiply(value, part, out=line)
             total += np.multiply(line, weight, out=line)
-        results.append(total)
-    return results
+    return result
 
 
 def _cubic_weights(t: np.ndarray) -> list[np.ndarray]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -48,3 +50,16 @@ def test_a_void_keeps_its_size_and_leaves_its_rim_alone(tmp_path):
     found = regridded(in_degrees(tmp_path / "dem.tif", heights), grid_of(100), np.asarray, SMOOTH)
     assert np.isnan(found).sum() == pytest.approx(20 * 92.7 * 30 * 60.8 / 100**2, rel=0.05)
     assert found[np.isfinite(found)] == pytest.approx(700, abs=0.01)
+
+
+def test_cells_that_nest_are_averaged_as_by_gdal(tmp_path):
+    heights = np.random.default_rng(1).uniform(100, 900, (40, 48)).astype("f4")
+    heights[8:19, 8:21] = np.nan
+    raster = Raster(make_raster(tmp_path / "dem.tif", heights))
+    blocks = replace(raster.grid, cell_width=400, cell_height=400, width=12, height=10)
+    expected = gdal.Warp(
+        "", raster.path, format="MEM", xRes=400, yRes=400, resampleAlg="average", srcNodata="nan"
+    )
+    found = regridded(raster, blocks.part(blocks.whole.grown(1)), np.asarray, MEAN)
+    np.testing.assert_allclose(found[1:-1, 1:-1], expected.ReadAsArray(), atol=0.01)
+    assert np.isnan(found[0]).all() and np.isnan(found[1:-1, 1:-1]).sum() == 6

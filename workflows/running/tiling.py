@@ -45,7 +45,8 @@ class _Threads:
 
     def capacity(self) -> int:
         # One thread means one core: the next tile waits until this one is written.
-        return self._count + 1 if self._count > 1 else 1
+        # More threads go on meanwhile, and a slow tile must not leave the others without work.
+        return self._count + 3 if self._count > 1 else 1
 
     def submit(self, item: Any) -> Future:
         return self._pool.submit(self._function, item)
@@ -147,12 +148,14 @@ def write_tiles(
     check_size(grid, outputs.values(), run)
     counts: Counter[str] = Counter()
     windows = list(grid.windows(tile_size))
+    # GDAL's own threads spend more time on each block. This one compresses beside those that compute.
+    compressors = max(run.thread_count // 2, 1)
     with ExitStack() as stack:
         writers = {}
         for key, output in outputs.items():
             if output.path:
                 described = replace(output, metadata={**output.metadata, **run.metadata()})
-                writers[key] = stack.enter_context(writing(described, grid, run.thread_count))
+                writers[key] = stack.enter_context(writing(described, grid, compressors))
         tiles = stack.enter_context(closing(map_tiles(function, windows, run)))  # type: ignore[type-var]
         for window, tile in zip(windows, tiles):
             for key, values in tile.items():

@@ -35,8 +35,8 @@ from ..terrain.sectorfields import quality_bands, quality_output
 from .hazard_model import HazardJob, HazardModel, hazard_model, map_bounds, upwind
 
 _FEWEST_SAMPLES = 100
-_CELLS_AT_ONCE = 40_000
-"""A strip of this size stays in the processor's cache."""
+_CELLS_AT_ONCE = 100_000
+"""Larger strips leave the processor's cache. With smaller ones the threads wait for Python's lock between steps."""
 
 
 @dataclass(frozen=True)
