@@ -31,13 +31,15 @@ _REMEDY = "Check that the disk has room and that you may write to the folder."
 class RasterOutput:
     """A raster to write. Floats have NaN as nodata, and whole numbers their type's highest value.
 
-    `metadata` says what it is: `quantity`, `unit`, `height`, `averaging`, `method`.
+    `metadata` says what it is: `quantity`, `unit`, `height`, `averaging`, `method`. A `scratch` file is only read
+    back by the same run, so it is neither compressed nor given overviews.
     """
 
     path: str
     bands: Sequence[str]
     metadata: Mapping[str, object] = field(default_factory=dict)
     dtype: str = "float32"
+    scratch: bool = False
 
     def size(self, grid: Grid) -> int:
         """In bytes, before compression."""
@@ -54,7 +56,8 @@ class GeoTiffWriter:
         across, down = (min(16 * math.ceil(side / 16), BLOCK) for side in (grid.width, grid.height))
         options = [
             "TILED=YES", f"BLOCKXSIZE={across}", f"BLOCKYSIZE={down}", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER",
-            "PHOTOMETRIC=MINISBLACK", f"NUM_THREADS={threads}", *_compression(output.size(grid), floating),
+            "PHOTOMETRIC=MINISBLACK", f"NUM_THREADS={threads}",
+            *(() if output.scratch else _compression(output.size(grid), floating)),
         ]  # fmt: skip
         kind = gdal_array.NumericTypeCodeToGDALTypeCode(self._dtype)
         with self._checked():
@@ -69,7 +72,7 @@ class GeoTiffWriter:
                 band = dataset.GetRasterBand(number)
                 band.SetDescription(name)
                 band.SetNoDataValue(np.nan if floating else float(np.iinfo(self._dtype).max))
-            factors = _overview_factors(grid)
+            factors = [] if output.scratch else _overview_factors(grid)
             if factors:
                 succeeded(dataset.BuildOverviews("NONE", factors))
         self._overviews = [_Overview(dataset, level) for level in range(len(factors))]

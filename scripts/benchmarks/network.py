@@ -17,9 +17,10 @@ from ..validation.mountains import country_parameters
 from .rasters import TENTH, Row, cost, make_job, seconds
 
 
-def czech_row(data: Path, folder: Path, repeats: int = 3) -> Row:
+def czech_row(data: Path, folder: Path, repeats: int = 5) -> Row:
+    """The two programs alternate, so that a slow spell of the machine hits both."""
     job = country_parameters(data, "czechia", folder, 100)
-    ours = cost("hazardmap", repeats, **job)
+    costs = [cost("hazardmap", **job)]
     grid = Raster(job["LEVELS"]).grid
     options = {
         "dstSRS": grid.crs,
@@ -31,7 +32,17 @@ def czech_row(data: Path, folder: Path, repeats: int = 3) -> Row:
         "multithread": True,
         "warpOptions": ["NUM_THREADS=2"],
     }
-    warp = seconds(lambda: gdal.Warp(str(folder / "warped.tif"), str(job["DEM"]), **options).FlushCache())
+
+    def warping() -> float:
+        return seconds(
+            lambda: gdal.Warp(str(folder / "warped.tif"), str(job["DEM"]), **options).FlushCache(), 1
+        )
+
+    warps = [warping()]
+    for _ in range(repeats - 1):
+        costs.append(cost("hazardmap", **job))
+        warps.append(warping())
+    ours, warp = sorted(costs)[repeats // 2], float(np.median(warps))
     return (
         "Czechia's gust levels at 100 m, from 28 stations",
         "GDAL's two-thread warp of its DEM",

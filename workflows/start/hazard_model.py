@@ -113,7 +113,9 @@ def hazard_model(job: HazardJob, folder: Path, run: Run) -> Iterator[HazardModel
         grid = grid_for_model(job.landcover, cells)
         # Waves roughen the water before it is averaged with its shore.
         settings = replace(job.roughness, least=max(job.roughness.least, job.options.least_roughness))
-        write_roughness(job.landcover, grid, settings, path, run.part(0.35, 0.6), warn_of_gaps=False)
+        write_roughness(
+            job.landcover, grid, settings, path, run.part(0.35, 0.6), warn_of_gaps=False, scratch=True
+        )
         roughness = Raster(path)
         try:
             model = flow_model(

@@ -94,6 +94,7 @@ def write_roughness(
     output: str,
     run: Run,
     warn_of_gaps: bool = True,
+    scratch: bool = False,
 ) -> None:
     """Write z0 on a grid, or on the land cover's own. A cell without a known class is nodata."""
     cover = open_cover(landcover, settings.field, run)
@@ -119,7 +120,7 @@ def write_roughness(
     ratio = cell_metres(grid) / cover.cell
     tile = partial(_tile, cover, values, grid, ratio)
     metadata = {"quantity": "roughness length", "unit": "m", "method": method}
-    outputs = {"z0": RasterOutput(output, ["z0"], metadata)}
+    outputs = {"z0": RasterOutput(output, ["z0"], metadata, scratch=scratch)}
     missing = write_tiles(tile, grid, outputs, run.part(0.3, 1))["missing"]
     if missing and warn_of_gaps:
         run.warn(
