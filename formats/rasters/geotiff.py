@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -51,6 +52,7 @@ class GeoTiffWriter:
 
     def __init__(self, path: Path, grid: Grid, output: RasterOutput, threads: int = 1) -> None:
         self._grid, self._dtype = grid, np.dtype(output.dtype)
+        self._path, self._is_large = path, output.size(grid) > _MOST_BUFFERED_BYTES and not output.scratch
         self._failure = f"{output.path} could not be written"
         floating = self._dtype.kind == "f"
         across, down = (min(16 * math.ceil(side / 16), BLOCK) for side in (grid.width, grid.height))
@@ -109,6 +111,10 @@ class GeoTiffWriter:
     def _flush(self) -> None:
         self._buffered = 0
         self._dataset.FlushCache()
+        if self._is_large and hasattr(os, "posix_fadvise"):
+            # The disk then works while the next tiles are computed, and not when the file is put in place.
+            with suppress(OSError), open(self._path, "rb") as file:
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
     @contextmanager
     def _checked(self) -> Iterator[None]:
