@@ -54,8 +54,12 @@ def _in_parts(
             result[part.within(grid.whole)] = _in_parts(raster, grid.part(part), convert, how, spans)
         return result
     factor = round(spans[0])
-    if how == MEAN and factor > 1 and (nested := raster.grid.window_of(grid.divided(factor))):
-        return known_means(convert(raster.read(nested, [0])[0]), factor)
+    nested = raster.grid.window_of(grid.divided(factor)) if how == MEAN and factor > 1 else None
+    if nested and nested.width * nested.height <= _MOST_SOURCE_CELLS:
+        values, inside = np.full(nested.shape, np.nan, np.float32), nested.intersection(raster.grid.whole)
+        if not inside.is_empty:
+            values[inside.within(nested)] = convert(raster.read(inside, [0])[0])
+        return known_means(values, factor)
     # Between cells of about one size, the mean is the linear interpolation.
     if how == SMOOTH or all(0.8 < span < 1.25 for span in spans):
         positions = _positions(raster.grid, grid, max(spans))

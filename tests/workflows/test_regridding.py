@@ -63,3 +63,11 @@ def test_cells_that_nest_are_averaged_as_by_gdal(tmp_path):
     found = regridded(raster, blocks.part(blocks.whole.grown(1)), np.asarray, MEAN)
     np.testing.assert_allclose(found[1:-1, 1:-1], expected.ReadAsArray(), atol=0.01)
     assert np.isnan(found[0]).all() and np.isnan(found[1:-1, 1:-1]).sum() == 6
+
+
+@pytest.mark.parametrize("side", [3, 2000])
+def test_only_a_fine_rasters_own_cells_are_read_and_converted(tmp_path, side):
+    raster, seen = Raster(make_raster(tmp_path / "z0.tif", np.ones((20, 20), "f4"))), []
+    blocks = replace(raster.grid, cell_width=200, cell_height=200, width=10 + side, height=10 + side)
+    found = regridded(raster, blocks, lambda values: seen.append(values.size) or np.nan_to_num(values), MEAN)
+    assert seen == [400] and np.isfinite(found).sum() == 100
