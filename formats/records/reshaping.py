@@ -126,7 +126,7 @@ def by_station(table: pd.DataFrame, variable: str, job: Job) -> pd.DataFrame:
         re.sub(r"[(\[] *[)\]]", "", without_unit(name) if units_in(name) else name).strip(" _")
         for name in stations
     ]
-    codes = np.array([name.title() if len(name) > 4 else name.upper() for name in names], object)
+    codes = [name.title() if len(name) > 4 else name.upper() for name in names]
     unit = units.pop()
     header = f"{variable} ({unit})" if unit else variable
     return _stacked(table, keys, dict(zip(stations, codes)), "station", header, job)
@@ -172,8 +172,11 @@ def _stacked(
 
 
 def _is_dated(table: pd.DataFrame, job: Job) -> bool:
-    named = {"time", "date", "year"} & {*roles(table.columns), *job.options.columns}
-    return bool(named) or any(holds_dates(table[name]) for name in table)
+    return _names_a_date(table, job) or any(holds_dates(table[name]) for name in table)
+
+
+def _names_a_date(table: pd.DataFrame, job: Job) -> bool:
+    return bool({"time", "date", "year"} & {*roles(table.columns), *job.options.columns})
 
 
 def _keys(table: pd.DataFrame, job: Job) -> list[str]:
@@ -183,7 +186,7 @@ def _keys(table: pd.DataFrame, job: Job) -> list[str]:
     keys |= {
         named_column(table, name) for key, name in job.options.columns.items() if key in ("time", "station")
     }
-    undated = not {"time", "date", "year"} & {*found, *job.options.columns}
+    undated = not _names_a_date(table, job)
     return [name for name in table if name in keys or (undated and holds_dates(table[name]))]
 
 
