@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +13,8 @@ from osgeo import osr
 from ..core.errors import InputError
 
 WGS84 = "EPSG:4326"
+
+_THIS_THREAD = threading.local()
 
 
 def spatial_reference(crs: str) -> osr.SpatialReference:
@@ -45,16 +49,21 @@ def transform(x: ArrayLike, y: ArrayLike, source: str, target: str) -> tuple[np.
     if not (source and target):
         raise InputError("A layer has no coordinate system. Assign the right one in the layer's properties.")
     points = np.column_stack([x.ravel(), y.ravel()]).tolist()
-    try:
-        change = osr.CoordinateTransformation(spatial_reference(source), spatial_reference(target))
-    except RuntimeError as error:
-        raise InputError(f"Coordinates cannot be converted: {error}. Check each layer's CRS.") from error
+    # A transformation takes longer to set up than to use, and threads cannot share one.
+    change = vars(_THIS_THREAD).setdefault("kept", lru_cache(16)(_transformation))(source, target)
     try:
         moved = np.array(change.TransformPoints(points))
     except (RuntimeError, TypeError):
         moved = np.array([_transform_point(change, point) for point in points])
     moved[~np.isfinite(moved)] = np.nan
     return moved[:, 0].reshape(x.shape), moved[:, 1].reshape(x.shape)
+
+
+def _transformation(source: str, target: str) -> osr.CoordinateTransformation:
+    try:
+        return osr.CoordinateTransformation(spatial_reference(source), spatial_reference(target))
+    except RuntimeError as error:
+        raise InputError(f"Coordinates cannot be converted: {error}. Check each layer's CRS.") from error
 
 
 def _transform_point(change: osr.CoordinateTransformation, point: list[float]) -> tuple[float, ...]:

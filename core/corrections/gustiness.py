@@ -89,6 +89,29 @@ def station_gustiness(
     record: pd.DataFrame, settings: GustinessSettings, feedback: Feedback, name: str = ""
 ) -> Gustiness:
     """z0 and the factor to potential wind for each sector of one station. A sector with few gusts has none."""
+    table, pairs, sector = _by_sector(record, settings, feedback, name)
+    yearly = pd.DataFrame(
+        {index: _by_year(pairs, np.flatnonzero(sector == index), 1.0) for index in table.index}
+    )
+    trends = [trend(yearly[index]).per_decade for index in yearly]
+    table.insert(table.columns.get_loc("gust_factor") + 1, "gust_factor_trend", trends)
+    overall = median_gust_factor(pairs.mean, pairs.gust)
+    usual = np.append(table["gust_factor"], np.nan)[sector]
+    known = np.flatnonzero(np.isfinite(usual))
+    found = Gustiness(table, overall, yearly.sort_index(), overall * _by_year(pairs, known, usual[known]))
+    _warn_of_doubts(found, _period(pairs), feedback)
+    return found
+
+
+def gustiness_table(record: pd.DataFrame, settings: GustinessSettings) -> pd.DataFrame:
+    """The table of `station_gustiness` without its trends and messages, which take most of the time."""
+    return _by_sector(record, settings, Feedback())[0]
+
+
+def _by_sector(
+    record: pd.DataFrame, settings: GustinessSettings, feedback: Feedback, name: str = ""
+) -> tuple[pd.DataFrame, GustPairs, np.ndarray]:
+    """The table, the strong winds behind it, and each one's sector."""
     pairs, sectors = strong_wind_pairs(record, feedback, settings.strong), settings.sectors
     height = _mast_height(record, settings.height, feedback)
     duration = read_wind(record.filter(["gust_duration"]), variable="gust").averaging or STANDARD_GUST
@@ -104,14 +127,9 @@ def station_gustiness(
             f"No sector has {FEWEST_PAIRS} strong winds with a direction. Use fewer sectors, or 1 for a record "
             "without directions."
         )
-    # A day's highest mean is that of an hour or of ten minutes, and its gust falls in about the same time.
-    period = 3600 if pairs.period >= DAY else pairs.period
-    roughness = gustiness_roughness(factors, height, period, settings.attenuation, settings.gust_length)
-    yearly = pd.DataFrame({index: _by_year(pairs, rows, 1.0) for index, rows in enumerate(inside)})
-    overall = median_gust_factor(pairs.mean, pairs.gust)
-    usual = np.append(factors, np.nan)[sector]
-    known = np.flatnonzero(np.isfinite(usual))
-    overall_yearly = overall * _by_year(pairs, known, usual[known])
+    roughness = gustiness_roughness(
+        factors, height, _period(pairs), settings.attenuation, settings.gust_length
+    )
     table = pd.DataFrame(
         {
             "station": name,
@@ -119,15 +137,17 @@ def station_gustiness(
             "z0": roughness,
             "factor": potential_factor(roughness, height),
             "gust_factor": factors,
-            "gust_factor_trend": [trend(yearly[index]).per_decade for index in yearly],
             "count": [len(rows) for rows in inside],
             "height": height,
             "method": "Gustiness (Wieringa)",
         }
     )
-    found = Gustiness(table, overall, yearly.sort_index(), overall_yearly)
-    _warn_of_doubts(found, period, feedback)
-    return found
+    return table, pairs, sector
+
+
+def _period(pairs: GustPairs) -> float:
+    """A day's highest mean is that of an hour or of ten minutes, and its gust falls in about the same time."""
+    return 3600 if pairs.period >= DAY else pairs.period
 
 
 def _mast_height(record: pd.DataFrame, given: float | None, feedback: Feedback) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..corrections.gust_factor import synthetic_gusts
-from ..corrections.gustiness import GustinessSettings, station_gustiness
+from ..corrections.gustiness import GustinessSettings, gustiness_table
 from ..distributions.weibull import FEWEST_SPEEDS, weibull_scale
 from ..errors import InputError
 from ..feedback import Feedback
@@ -43,7 +43,7 @@ def mean_winds(record: pd.DataFrame, feedback: Feedback, estimate: bool = False)
     if not estimate:
         return {"measured": speed / np.nan_to_num(factor, nan=1.0)}
     try:
-        table = station_gustiness(record, GustinessSettings(height=None), Feedback()).table
+        table = gustiness_table(record, GustinessSettings(height=None))
     except InputError:
         feedback.info("The gustiness gives no exposure, so only the uncorrected wind is used.")
         return {"measured": speed}

@@ -162,7 +162,7 @@ class ExposureChoice:
             doubtful = applied_kinds(record) & {"height", "terrain", "exposure"}
             if not chosen and (doubtful or usual_step(seconds_of(record)) > LONGEST_MEAN):
                 return None
-            lengths = roughness_from_gusts(record, self.sectors, height, notes if chosen else Feedback())
+            lengths = roughness_from_gusts(record, self.sectors, height, notes if chosen else None)
         except InputError as error:
             if chosen and not self.network:
                 raise InputError(f"The station's exposure cannot be found from gustiness. {error}") from error

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..corrections.gustiness import GustinessSettings, station_gustiness
+from ..corrections.gustiness import GustinessSettings, gustiness_table, station_gustiness
 from ..errors import InputError
 from ..feedback import Feedback, listing
 from ..profiles.factors import nearby_roughness_factor
@@ -45,12 +45,18 @@ class Exposure:
 
 
 def roughness_from_gusts(
-    record: pd.DataFrame, sectors: Sectors, height: float, feedback: Feedback
+    record: pd.DataFrame, sectors: Sectors, height: float, feedback: Feedback | None
 ) -> np.ndarray:
-    """Each sector's z0 from one station's gustiness; NaN in a sector with too few strong winds."""
+    """Each sector's z0 from one station's gustiness; NaN in a sector with too few strong winds.
+
+    Without `feedback` the record is not searched for what to warn of.
+    """
     directed = np.isfinite(numbers(record, "direction")).any()
     settings = GustinessSettings(sectors if directed else Sectors(1), height)
-    return np.resize(station_gustiness(record, settings, feedback).table["z0"].to_numpy(), sectors.count)
+    table = (
+        station_gustiness(record, settings, feedback).table if feedback else gustiness_table(record, settings)
+    )
+    return np.resize(table["z0"].to_numpy(), sectors.count)
 
 
 def disagreement(mapped: Exposure, lengths: np.ndarray, sectors: Sectors, source: str) -> str:
