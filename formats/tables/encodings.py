@@ -21,6 +21,8 @@ _NAMES = {
     "cp1251": "Windows-1251 (Cyrillic)",
     "cp1252": "Windows-1252 (Western European)",
     "gb18030": "GBK (Chinese)",
+    "cp932": "Shift JIS (Japanese)",
+    "cp949": "EUC-KR (Korean)",
 }
 # Letters of Czech, Slovak, Polish and Hungarian in Windows-1250 that are signs or rare letters in Windows-1252.
 _CENTRAL = re.compile(
@@ -34,7 +36,11 @@ _CENTRAL = re.compile(
 )
 _WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _CYRILLIC = re.compile(rb"[\xc0-\xdf\xa8\xaa\xaf\xb2]?[\xe0-\xff\xb8\xb3\xba\xbf]+")
+# Shift JIS's kana and common kanji, two or more, that are not inside a Latin word.
+_JAPANESE = re.compile(rb"(?<![A-Za-z\x80-\xff])(?:[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc]){2,}(?![A-Za-z])")
 _SURE_WORDS = 3
+_SURE_SYLLABLES = 8
+"""Korean's syllables have the bytes of about half the Chinese characters, so a few of them prove nothing."""
 
 
 class Guess(NamedTuple):
@@ -90,11 +96,23 @@ def _guess(sample: bytes) -> Guess | None:
     text = sample.decode("utf-8", "replace")
     if len(re.findall(r"[^\x00-\x7f]", text)) > 3 * text.count("\ufffd"):
         return None
+    # A row of dashes or dots would pass for Chinese or Japanese.
+    sample = re.sub(rb"([\x80-\xff])\1\1+", b" ", sample)
+    japanese = _JAPANESE.findall(sample)
+    if 2 * len(b"".join(japanese)) > len(re.findall(rb"[\x80-\xff]", sample)):
+        return Guess("cp932", [word.decode("cp932", "replace") for word in dict.fromkeys(japanese)])
     words = list(dict.fromkeys(_WORD.findall(sample)))
-    foreign = [word for word in words if len(word) > 2 and sum(byte > 127 for byte in word) > 0.7 * len(word)]
+    foreign = list(filter(_is_not_latin, words))
     if foreign and 2 * len(foreign) >= sum(len(word) > 2 for word in words):
         paired = "\ufffd" not in b" ".join(foreign).decode("gbk", "replace")
         encoding = "gb18030" if paired and not all(map(_CYRILLIC.fullmatch, foreign)) else "cp1251"
+        letters = set(re.findall(r"[^\W\x00-\x7f]|\ufffd", b" ".join(foreign).decode("euc_kr", "replace")))
+        if (
+            encoding == "gb18030"
+            and len(letters) >= _SURE_SYLLABLES
+            and all("가" <= one <= "힣" for one in letters)
+        ):
+            encoding = "cp949"
         words = foreign
     else:
         central = sum(bool(_CENTRAL.search(word)) for word in words)
@@ -106,3 +124,9 @@ def _guess(sample: bytes) -> Guess | None:
             word for word in words if len(word) > 2 and not (encoding == "cp1250" and central >= _SURE_WORDS)
         ]
     return Guess(encoding, [word.decode(encoding, "replace") for word in words])
+
+
+def _is_not_latin(word: bytes) -> bool:
+    """Łódź and Žďár are three quarters accents, and still Latin."""
+    accents = sum(byte > 127 for byte in word)
+    return len(word) > 2 and accents > 0.7 * len(word) and not (accents < len(word) and _CENTRAL.search(word))

@@ -193,14 +193,26 @@ def test_a_file_without_wind_does_not_stop_the_others(read):
         ("Tromsø", "cp1252"),
         ("Győr", "cp1250"),
         ("Přimda", "cp1250"),
+        ("Žďár", "cp1250"),
+        ("Łódź", "cp1250"),
         ("София", "cp1251"),
         ("Москва", "cp1251"),
         ("北京", "gbk"),
+        ("乌鲁木齐地窝堡国际机场", "gbk"),
+        ("東京", "cp932"),
+        ("札幌", "cp932"),
+        ("えりも岬", "cp932"),
+        ("인천국제공항관측소", "cp949"),
     ],
 )
 def test_a_name_in_a_code_page_is_read_as_typed_and_the_guess_is_named(read, name, encoding):
     record = read(hourly("station,speed", f"{name},5").encode(encoding))
     assert record["station"][0] == name and f"which gives {name}." in record.attrs["warnings"]
+
+
+def test_dashes_in_a_western_code_page_are_not_taken_for_japanese(read):
+    record = read(hourly("station,speed,note", "München,5," + "\N{EN DASH}" * 4).encode("cp1252"))
+    assert record["station"][0] == "München"
 
 
 def test_the_user_can_give_the_encoding(read):
