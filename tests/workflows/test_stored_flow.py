@@ -20,7 +20,7 @@ from windhazard.workflows.maps.sitereport import SiteJob, assess_sites
 from windhazard.workflows.running.run import Run
 from windhazard.workflows.start.hazard_model import HazardJob
 from windhazard.workflows.start.hazardmap import HazardOutputs, make_hazard_map
-from windhazard.workflows.terrain.stored_inflow import stored_sectors
+from windhazard.workflows.terrain.stored_inflow import stored_inflow, stored_sectors
 
 NORTH, EAST = (np.indices((61, 61)) - 30) * 100.0
 MIDDLE = Point(503_050, 5_496_950, "EPSG:32633").to(WGS84)
@@ -48,6 +48,32 @@ def test_lent_directions_keep_their_sectors_wherever_the_first_lies(tmp_path):
     assert zones.speed == pytest.approx(35.56, abs=0.05) and pressures["vb0"][0] == pytest.approx(
         35.56, abs=0.05
     )
+
+
+def test_sites_on_and_beside_a_ridge_share_one_basic_velocity_if_the_inflow_was_turned(tmp_path):
+    ridge = 300 + 150 * np.exp(-(((EAST + NORTH) / 700) ** 2))
+    dem, cover, roughness = (
+        Raster(make_raster(tmp_path / f"{place}.tif", values))
+        for place, values in enumerate([ridge, np.full(EAST.shape, 211), 0.05 + 0 * EAST])
+    )
+    years = pd.DataFrame({"year": 2000 + np.arange(15), "speed": 20 + np.arange(15) * 7 % 15 / 3})
+    record = pd.concat(
+        years.assign(sector=sector, speed=years["speed"] * (1 if sector == 270 else 0.6))
+        for sector in (0, 90, 180, 270)
+    )
+    job = HazardJob(
+        dem, cover, record, StationOptions(MIDDLE, 10), fit=FitSettings(sectors=Sectors(4), samples=100)
+    )
+    outputs = HazardOutputs(str(tmp_path / "levels.tif"), climate=str(tmp_path / "climate.tif"))
+    make_hazard_map(job, outputs, Run(threads=1))
+    climate, crest = Raster(outputs.climate), Point(504_050, 5_497_950, "EPSG:32633").to(WGS84)
+    sites = pd.DataFrame(
+        {"site": ["crest", "plain"], "longitude": [crest.x, MIDDLE.x + 0.03], "latitude": [crest.y, MIDDLE.y]}
+    )
+    assert abs(stored_inflow(climate.metadata, Sectors(4))[-1] - 270) > 5
+    pressures = assess_sites(SiteJob(climate, sites, design=Design(10, dem, roughness)), "", Run()).pressures
+    basic = pressures.groupby("site")["vb0"].first()
+    assert basic["crest"] == pytest.approx(basic["plain"], abs=0.05)
 
 
 def test_stored_fields_state_their_inflow_in_the_order_of_their_sectors(tmp_path):

@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingContext, QgsProject, QgsRasterLayer, QgsVecto
 from support.rasters import make_raster
 from support.running import Log, windows_rule
 from support.winds import maxima_table
-from windhazard.algorithms.common import styles
+from windhazard.algorithms.common import siting, styles
 from windhazard.formats.rasters.raster import Raster
 from windhazard.formats.tables import write_table
 from windhazard.scripts.models import ModelBuilder, Result
@@ -109,6 +109,18 @@ def test_a_legend_of_flags_has_those_that_occur(qgis_app, tmp_path):
         layer, Raster(path), 0
     )
     assert [one.label for one in layer.renderer().classes()] == ["0", "8", "9"]
+
+
+def test_stations_left_out_are_blue_where_the_map_is_too_low_and_red_where_too_high(qgis_app):
+    layer = QgsVectorLayer("Point?field=error:double", "stations", "memory")
+    siting.validation().style.apply(layer)
+    low, high = (
+        next(one for one in layer.renderer().ranges() if one.lowerValue() < error <= one.upperValue())
+        for error in (-0.15, 0.3)
+    )
+    assert (low.label(), high.label()) == ("-20 to -10 %", "> 20 %")
+    assert low.symbol().color().blue() > low.symbol().color().red()
+    assert high.symbol().color().red() > high.symbol().color().blue()
 
 
 def test_a_legend_in_knots_has_round_limits_at_the_right_speeds(project, tmp_path):
