@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from ..algorithms.common import styles
 from ..algorithms.common.base import manual_page
+from ..core.wind.units import USUAL_UNITS
 
 
 def make_menu(iface: Any) -> QMenu:
@@ -23,7 +24,7 @@ def make_menu(iface: Any) -> QMenu:
     legends = menu.addMenu("Show Speeds In")
     # Qt 6 has moved this class.
     units = (QtGui if hasattr(QtGui, "QActionGroup") else QtWidgets).QActionGroup(legends)
-    for unit in styles.LEGEND_UNITS:
+    for unit in USUAL_UNITS:
         action = units.addAction(legends.addAction(unit, partial(_show_speeds_in, unit)))
         action.setCheckable(True)
         action.setChecked(unit == styles.legend_unit())

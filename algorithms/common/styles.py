@@ -26,11 +26,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.wind.units import DEGREE, UNITS
+from ...core.wind.units import DEGREE, UNITS, USUAL_UNITS
 from ...formats.rasters.raster import Raster
 from .conversion import is_null
 
-LEGEND_UNITS = ("m/s", "km/h", "knots", "mph")
 _UNIT_SETTING = "windhazard/legend_unit"
 _RAMP = "windhazard/ramp"
 _MOST_CELLS_SEARCHED = 30_000_000
@@ -198,7 +197,7 @@ ROUGHNESS = Ramp("m", "YlGn", (0.001, 0.005, 0.02, 0.04, 0.07, 0.15, 0.35, 0.6, 
 def legend_unit() -> str:
     """The unit in which the user wants to read speeds. The cells stay in m/s."""
     unit = QgsSettings().value(_UNIT_SETTING)
-    return unit if unit in LEGEND_UNITS else LEGEND_UNITS[0]
+    return unit if unit in USUAL_UNITS else USUAL_UNITS[0]
 
 
 def set_legend_unit(unit: str, layers: Iterable[Any]) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterCrs
 
 from ...core.errors import InputError
+from ...core.wind.units import USUAL_UNITS
 from ...workflows.running.run import Run
 from ...workflows.terrain.importgrids import PRODUCTS, ImportSettings, import_grids
 from ..common import standard, styles
@@ -151,7 +152,7 @@ def _file_parameters() -> list[Parameter]:
             "UNIT",
             "Unit of the grids' speeds",
             "Files that state none are taken as m/s. WindNinja writes mph unless it is told otherwise.",
-            options=(standard.FROM_FILES, "m/s", "km/h", "knots", "mph"),
+            options=(standard.FROM_FILES, *USUAL_UNITS),
             advanced=True,
         ),
         Choice(

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..profiles.drag import ROUGHEST, WATER, LookUp, equilibrium_speed
+from ..profiles.drag import speed_by_log_roughness
 from ..profiles.factors import (
     LEAST_OROGRAPHY,
     LONGEST_GUST,
@@ -30,8 +29,6 @@ from .exposure import Exposure
 
 AS_RECORD, GUST, TEN_MINUTES = "As the station's", "Gust", "10-minute mean"
 QUANTITIES = (AS_RECORD, GUST, TEN_MINUTES)
-
-_LENGTHS = np.geomspace(WATER, ROUGHEST, 1000)
 
 
 @dataclass(frozen=True)
@@ -98,18 +95,12 @@ class Conversion:
 
 
 def _gust(speed: np.ndarray, roughness: np.ndarray | None, height: float) -> np.ndarray:
-    gusts, flat = np.empty_like(speed), _flat_speeds(height)
+    gusts, flat = np.empty_like(speed), speed_by_log_roughness(height)
     for sector, (mean, lengths) in enumerate(zip(speed, np.asarray(roughness))):
         logarithm = np.log(lengths)
         orography = np.maximum(mean / flat(logarithm), LEAST_OROGRAPHY)
         gusts[sector] = mean * gust_ratio_of_logarithm(math.log(height) - logarithm, orography)
     return gusts
-
-
-@lru_cache(maxsize=64)
-def _flat_speeds(height: float) -> LookUp:
-    """The speed over flat ground, by ln(z0)."""
-    return LookUp(np.log(_LENGTHS), equilibrium_speed(height, _LENGTHS))
 
 
 def conversion(

@@ -181,6 +181,13 @@ def distinct_lengths(height: float) -> np.ndarray:
     return np.geomspace(WATER, min(height / 2, ROUGHEST), 2000)
 
 
+@lru_cache(maxsize=64)
+def speed_by_log_roughness(height: float) -> LookUp:
+    """The `equilibrium_speed` at a height, by ln(z0)."""
+    lengths = np.geomspace(WATER, ROUGHEST, 1000)
+    return LookUp(np.log(lengths), equilibrium_speed(height, lengths))
+
+
 @lru_cache(maxsize=32)
 def _speed_by_smoothness(height: float, latitude: float) -> LookUp:
     return LookUp(_smoothness_table(), np.log(equilibrium_speed(height, _LENGTHS, latitude)))

@@ -16,6 +16,8 @@ UNITS = {
     "cm/s": 0.01,
     "ft/s": 0.3048,
 }
+USUAL_UNITS = ("m/s", "km/h", "knots", "mph")
+"""Those that people choose for a map."""
 METRES = {
     **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0),
     **dict.fromkeys(["ft", "foot", "feet"], 0.3048),

@@ -119,9 +119,7 @@ class MappedWind:
 
 def flat_speed(height: float, roughness: ArrayLike) -> np.ndarray:
     """`drag.equilibrium_speed` for a whole map of roughness lengths, from a table. NaN stays NaN."""
-    table = np.geomspace(drag.WATER, drag.ROUGHEST, 400)
-    logarithms = np.log(np.maximum(roughness, drag.WATER))
-    return np.interp(logarithms, np.log(table), drag.equilibrium_speed(height, table))
+    return drag.speed_by_log_roughness(height)(np.log(np.maximum(roughness, drag.WATER))).astype(float)
 
 
 def without_terrain(local: Climate, ratios: np.ndarray) -> Climate:
