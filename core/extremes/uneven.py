@@ -22,9 +22,9 @@ _LOBES = {1: 0.3, 2: 0.3, 5: 0.15}
 """The amplitude in ln(speed) for each number of lobes around the compass: a coast, a ridge, and rugged ground."""
 _TURNS = 8
 """Each kind of site is turned to so many directions. The station counts as much as all of one kind."""
-_YEARS_FOR_HALF = 40
+_YEARS_FOR_HALF = 10
 """With so many years, a site's own growth from the mean maximum to 50 years counts as much as that of all sites."""
-_STIFFNESS = 6.0
+_STIFFNESS = 3.0
 """The cost of the variance of ln(factor), against the sites' squared errors in ln(level)."""
 _MOST_FACTOR = 1.15
 _MOST_CHANGE = 0.02
@@ -81,7 +81,8 @@ def _site_ratios(directions: np.ndarray) -> np.ndarray:
 def _level_ratios(maxima: np.ndarray, ratios: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Each site's 50-year level over the station's direct fit, from the `maxima` of shape (components, years).
 
-    The sites' maxima are of partly different storms, so their mean growth is surer than that of any one.
+    The sites' maxima are of partly different storms, so their mean growth is surer than that of any one. But it
+    hides a direction whose storms are rare and violent, so a site's own counts too.
     """
     yearly = (maxima[..., None] * ratios[:, None]).max(axis=0)
     mean, own = yearly.mean(axis=0), len(yearly) / (len(yearly) + _YEARS_FOR_HALF)

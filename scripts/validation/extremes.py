@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -10,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 from scipy.special import log_ndtr
 
 from windhazard.core.distributions.climate import Climate, Component
@@ -26,100 +24,13 @@ from windhazard.core.feedback import Feedback
 from windhazard.core.sectors import Sectors
 from windhazard.formats.records import read_record
 
+from . import _winds
 from ._page import rms, section, table
+from ._winds import BINS, Wind, binned_maxima
 
-HOURS = 8760
-_BINS = 288
-"""Of 1.25°, so that the edges of 8, 12, 16 and 36 sectors are among theirs."""
-_YEARS_AT_ONCE = 200
 _POOL, _RECORDS, _SAMPLES = 12_000, 200, 119
 _CASES = ((1, 10), (1, 50), (12, 10), (12, 50), (36, 10), (36, 50))
 """Sectors and years."""
-
-Wind = Callable[[np.random.Generator, int], tuple[np.ndarray, np.ndarray]]
-"""Gives the speed and the direction of so many years, with a row for each."""
-
-
-def _persistent(random: np.random.Generator, memory: float, *shape: int) -> np.ndarray:
-    """Standard normal series along the last axis, with this autocorrelation from one value to the next."""
-    noise = random.standard_normal(shape, dtype=np.float32)
-    noise[..., 0] /= np.sqrt(1 - memory**2)
-    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise).astype(np.float32)
-
-
-def vector_wind(random: np.random.Generator, years: int, steps: int = 1) -> tuple[np.ndarray, np.ndarray]:
-    """u and v as autoregressive series with `steps` values an hour, stronger in winter."""
-    east, north = _persistent(random, 0.965 ** (1 / steps), 2, years, HOURS * steps)
-    east, north = 2 + 4.2 * east, 1 + 3.8 * north
-    season = 1 + 0.2 * np.cos(np.linspace(0, 2 * np.pi, HOURS * steps, dtype=np.float32))
-    return season * np.hypot(east, north), np.degrees(np.arctan2(-east, -north))
-
-
-def veering_storms(random: np.random.Generator, years: int) -> tuple[np.ndarray, np.ndarray]:
-    """Sixty storms a year with exponential peaks, strongest from the west, that veer 2.5° an hour."""
-    shape, hour = (years, 60, 1), np.arange(-18, 19)
-    middle = 250 + np.degrees(random.vonmises(0, 1, shape))
-    peak = (1 + 0.22 * np.cos(np.radians(middle - 260))) * (8 + 1.7 * random.exponential(size=shape))
-    speed = peak * np.exp(-((hour / 13) ** 2) / 2) * random.normal(1, 0.03, (years, 60, len(hour)))
-    direction = middle + random.normal(2.5, 2, shape) * hour + random.normal(0, 4, speed.shape)
-    return speed.reshape(years, -1), direction.reshape(years, -1)
-
-
-def weibull_wind(random: np.random.Generator, years: int) -> tuple[np.ndarray, np.ndarray]:
-    """Hourly speeds with a Weibull shape of 1.8, whose scale follows a wandering direction and has two lobes."""
-    strength, turning = (_persistent(random, memory, years, HOURS) for memory in (0.95, 0.995))
-    angle = np.radians(240 + 100 * turning)
-    scale = 6 * (1 + 0.15 * np.cos(angle - np.radians(250)) + 0.1 * np.cos(2 * (angle - np.radians(230))))
-    return scale * (-log_ndtr(strength)) ** (1 / 1.8), np.degrees(angle)
-
-
-def passing_lows(random: np.random.Generator, years: int) -> tuple[np.ndarray, np.ndarray]:
-    """Eighty round vortices a year, which pass at random distances, mostly to the north, in a westerly drift."""
-    shape, along = (years, 80, 1), np.linspace(3, -3, 61)
-    heading, aside = np.exp(1j * random.normal(0, 0.5, shape)), random.normal(-0.5, 1.2, shape)
-    place = (along + 1j * aside) * heading
-    swirl = 1j * place * np.exp((1 - np.abs(place) ** 2) / 2) * random.gamma(12, 0.8, shape)
-    noise = random.normal(0, 0.6, (2, *place.shape))
-    wind = (swirl + random.uniform(1, 5, shape) * heading + noise[0] + 1j * noise[1]).reshape(years, -1)
-    return np.abs(wind), np.degrees(np.arctan2(-wind.real, -wind.imag))
-
-
-def weather_regimes(random: np.random.Generator, years: int) -> tuple[np.ndarray, np.ndarray]:
-    """Spells of five days from the south-west, north-west or east, with skewed hourly speeds that rise as they veer."""
-    spell = random.choice(3, (years, HOURS // 120), p=(0.5, 0.3, 0.2)).repeat(120, axis=1)
-    strength, turning = (_persistent(random, memory, years, HOURS) for memory in (0.96, 0.98))
-    speed = np.array([6.0, 5.7, 4.8])[spell] * np.maximum(1 + 0.2 * strength, 0) ** 2.5
-    return speed, np.array([225, 305, 80])[spell] + 30 * turning + 5 * strength
-
-
-def measured_spells(record: pd.DataFrame) -> Wind:
-    """An hourly record's spells of four days, drawn at random, each times a log-normal factor with a spread of 10 %."""
-    hours = record[["speed", "direction"]].fillna(0).to_numpy()
-    spells = hours[: len(hours) // 96 * 96].reshape(-1, 96, 2)
-
-    def wind(random: np.random.Generator, years: int) -> tuple[np.ndarray, np.ndarray]:
-        drawn = spells[random.integers(len(spells), size=(years, HOURS // 96))]
-        speed = drawn[..., 0] * random.lognormal(0, 0.1, (*drawn.shape[:2], 1))
-        # The vane is read to 10°.
-        direction = drawn[..., 1] + random.uniform(-5, 5, speed.shape)
-        return speed.reshape(years, -1), direction.reshape(years, -1)
-
-    return wind
-
-
-def binned_maxima(wind: Wind, years: int, seed: int = 1) -> np.ndarray:
-    """(years, bins), with 0 where the wind never came from."""
-    random, parts = np.random.default_rng(seed), []
-    for _ in range(years // _YEARS_AT_ONCE):
-        speed, direction = wind(random, _YEARS_AT_ONCE)
-        place = (
-            np.floor(direction * (_BINS / 360)).astype(int) % _BINS + _BINS * np.arange(len(speed))[:, None]
-        )
-        highest = pd.Series(speed.ravel()).groupby(place.ravel(), sort=False).max()
-        parts.append(
-            highest.reindex(np.arange(len(speed) * _BINS), fill_value=0).to_numpy().reshape(-1, _BINS)
-        )
-    return np.vstack(parts).astype(float)
 
 
 def site_ratios(sectors: Sectors) -> dict[str, np.ndarray]:
@@ -165,9 +76,7 @@ def level_errors(pool: np.ndarray, years: int, records: int, settings: FitSettin
 
 def _by_sector_and_site(pool: np.ndarray, sectors: Sectors) -> tuple[np.ndarray, np.ndarray]:
     """The years' maxima at the station in each sector, and those of all directions at each site."""
-    pool = (
-        np.roll(pool, _BINS // sectors.count // 2, axis=1).reshape(len(pool), sectors.count, -1).max(axis=2)
-    )
+    pool = np.roll(pool, BINS // sectors.count // 2, axis=1).reshape(len(pool), sectors.count, -1).max(axis=2)
     return pool, np.column_stack([(pool * one).max(axis=1) for one in site_ratios(sectors).values()])
 
 
@@ -187,48 +96,74 @@ def _fit(record: pd.DataFrame, settings: FitSettings, long_term: pd.DataFrame | 
 
 
 def _simulated(data: Path) -> str:
-    rows = []
-    schiphol = read_record(data / "records/knmi_network/knmi_240_wind_hourly.csv.gz", Feedback())
+    def measured(station: int) -> Wind:
+        path = data / f"records/knmi_network/knmi_{station}_wind_hourly.csv.gz"
+        return _winds.measured_spells(read_record(path, Feedback()))
+
     winds: dict[str, Wind] = {
-        "Vector": vector_wind,
-        "Storms": veering_storms,
-        "Weibull": weibull_wind,
-        "Lows": passing_lows,
-        "Regimes": weather_regimes,
-        "Schiphol": measured_spells(schiphol),
+        "Vector": _winds.vector_wind,
+        "Storms": _winds.veering_storms,
+        "Weibull": _winds.weibull_wind,
+        "Lows": _winds.passing_lows,
+        "Regimes": _winds.weather_regimes,
+        "Schiphol": measured(240),
+        "**Fronts**": _winds.cold_fronts,
+        "**Twenthe**": measured(290),
     }
+    rows = []
     for name, wind in winds.items():
         pool = binned_maxima(wind, _POOL)
-        cases = [(FitSettings(sectors=Sectors(count), samples=_SAMPLES), years) for count, years in _CASES]
-        if wind is vector_wind:
-            cases.append((FitSettings(samples=_SAMPLES, combination=INDEPENDENT), 20))
-        for settings, years in cases:
-            errors = 100 * level_errors(pool, years, _RECORDS, settings)
-            cells = [f"{bias:+.1f} ({held:.0f})" for bias, held in errors.to_numpy()]
-            count = f"{settings.sectors.count}{', independent' * (settings.combination == INDEPENDENT)}"
-            rows.append(
-                [name, count, years, *(cells if settings.sectors.count > 1 else [cells[0], *[""] * 5])]
-            )
-    yearly = _by_sector_and_site(pool, Sectors())[1]
-    masts = 100 * (_plain_level(yearly) / np.quantile(yearly, 0.98, axis=0) - 1)
+        rows.append([name, *_ranges(pool, FitSettings(samples=_SAMPLES))])
+        if wind is _winds.vector_wind:
+            separate = FitSettings(samples=_SAMPLES, combination=INDEPENDENT)
+            rows.append([f"{name}, with independent sectors", *_ranges(pool, separate)])
     return section(
         "The fit, on simulated winds",
-        "Each cell is the bias of the default 50-year level in per cent, and in brackets how often its 95 % interval "
-        f"holds the truth. The truth comes from {_POOL:,} simulated years, and each row from {_RECORDS} records, so "
-        "a bias is uncertain by about 0.5 and a share by 2. At the five sites the terrain multiplies the sectors' "
-        "winds by 0.7 to 1.3.",
+        "The table gives the bias of the default 50-year level in per cent, as its range over 1, 12 and 36 sectors and "
+        "over records of 10 and 50 years. At five uneven sites the terrain multiplies the sectors' winds by 0.7 to "
+        "1.3: there are three ridges, a coast and a lee. The fourth column shows how the Gumbel distribution itself "
+        "errs, if it is fitted to a mast at the station and at each site. The truth comes from "
+        f"{_POOL:,} simulated years, and each case from {_RECORDS} records, so a bias is uncertain by about 0.5 and "
+        "a share by 2.",
         "*Vector* is an hourly wind whose two components are autoregressive. *Storms* has sixty veering storms a "
         "year with exponential peaks. *Weibull* is an hourly Weibull speed with a wandering direction. In *Lows*, "
-        "vortices pass, so that one storm turns through up to 180°. *Regimes* has spells from three directions. "
-        "*Schiphol* is made of that station's measured spells of four days, each made stronger or weaker at random. "
-        "The way in which sectors add up was chosen among about 270 variants on the first four, so **only the last "
-        "two are independent tests.**",
-        table(["wind", "sectors", "years", *site_ratios(Sectors(1))], rows),
-        "**Where the terrain favours a direction with rare but violent storms, a level can be 8 % too low.** "
-        "That is so in *Schiphol*, whose few strongest storms set the truth. A sector's few years cannot show such a "
-        "tail, so it takes much of its neighbours'. A Gumbel fitted to a mast at each of these sites would itself "
-        f"err by {masts.min():+.1f} to {masts.max():+.1f} %.",
+        "vortices pass, so that one storm turns through up to 180°. *Regimes* has spells from three directions. In "
+        "*Fronts* the direction jumps within a storm. *Schiphol* and *Twenthe* are made of those stations' measured "
+        "spells of four days, each made stronger or weaker at random. The way in which sectors add up was chosen among "
+        "about 300 variants on the first six winds and on six more stations, so **only the last two are independent "
+        "tests.**",
+        table(
+            [
+                "wind",
+                "at the station",
+                "at the uneven sites",
+                "a mast at each",
+                "the 95 % interval holds (%)",
+            ],
+            rows,
+        ),
+        "**Where the terrain favours a direction with rare but violent storms, a level can be several per cent too "
+        "low.** That is so in *Schiphol* and *Twenthe*, whose few strongest storms set the truth. A sector's few years "
+        "cannot show such a tail, and even a mast at the site errs low there.",
     )
+
+
+def _ranges(pool: np.ndarray, settings: FitSettings) -> list[str]:
+    """The cells of one wind's row."""
+    cases = [
+        level_errors(pool, years, _RECORDS, replace(settings, sectors=Sectors(count)))
+        for count, years in _CASES
+    ]
+    # One sector cannot be scaled unevenly.
+    errors = pd.concat(one if count > 1 else one.loc[["station"]] for one, (count, _) in zip(cases, _CASES))
+    yearly = _by_sector_and_site(pool, Sectors())[1]
+    masts = _plain_level(yearly) / np.quantile(yearly, 0.98, axis=0) - 1
+    bias, held = 100 * errors["bias"], 100 * errors["held"]
+    biases = bias["station"], bias.drop("station"), 100 * masts
+    return [
+        *(f"{one.min():+.1f} to {one.max():+.1f}" for one in biases),
+        f"{held.min():.0f} to {held.max():.0f}",
+    ]
 
 
 def _knmi(data: Path) -> str:

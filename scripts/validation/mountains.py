@@ -218,7 +218,7 @@ def sections(data: Path, images: Path) -> str:
         ),
         table(["95 % bounds", "Stations within them", "Upper over lower, at the median"], bounds, 2),
         shifted,
-        "**These scores are not wholly independent.** About 110 variants of the interpolation and 27 of the roughness "
+        "**These scores are not wholly independent.** About 140 variants of the interpolation and 27 of the roughness "
         "model were tried with these stations in view. Among the plausible ones Germany scored 8.7 to 10.0 % and "
         "Czechia 4.0 to 4.5 m/s. The defaults are the simplest form, centred on the flow model's physics, and not "
         "the best scoring. A calibration that is centred on Germany's and Switzerland's scores 4.05 m/s in Czechia. "

@@ -6,7 +6,8 @@ import pytest
 
 from support.winds import fitted, maxima_table, overall, windy_record
 from windhazard.core.extremes.settings import INDEPENDENT, PARENT, PEAKS, STORMS, FitSettings
-from windhazard.scripts.validation.extremes import binned_maxima, level_errors, veering_storms
+from windhazard.scripts.validation._winds import binned_maxima, veering_storms
+from windhazard.scripts.validation.extremes import level_errors
 
 
 def test_twelve_sectors_give_the_true_level_at_the_station_and_on_uneven_ground():
