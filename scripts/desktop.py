@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import subprocess
+import sys
 import time
 import traceback
 from collections.abc import Callable
@@ -53,7 +54,7 @@ def in_desktop(script: Path, folder: Path, patience: float = 600) -> Any:
         **os.environ,
         "QT_QPA_PLATFORM": "xcb",
         "PYTHONPATH": "",
-        "PATH": f"/usr/bin:{os.environ['PATH']}",
+        "PATH": f"{sys.base_prefix}/bin:{os.environ['PATH']}",
     }
     environment.pop("QGIS_CUSTOM_CONFIG_PATH", None)
     done = subprocess.run(

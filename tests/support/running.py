@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from unittest import mock
@@ -107,7 +108,7 @@ def qgis_process(profile, name, **parameters):
     ]
     program = shutil.which("qgis_process.bin") or "qgis_process"
     environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(profile), "PYTHONPATH": ""}
-    environment["PATH"] = f"/usr/bin:{environment['PATH']}"
+    environment["PATH"] = f"{sys.base_prefix}/bin:{environment['PATH']}"
     command = [program, "--json", "run", f"windhazard:{name}", "--", *words]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=200)
     assert done.returncode == 0, done.stderr + done.stdout
