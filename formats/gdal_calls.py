@@ -15,11 +15,8 @@ _ONE_AT_A_TIME = threading.RLock()
 
 
 @contextmanager
-def gdal_errors(failure: str, remedy: str, strict: bool = False) -> Iterator[None]:
-    """Turn a GDAL failure in the block into an InputError, and keep GDAL's chatter off the console.
-
-    `strict` counts failures that no call returns, as when a full disk is met while a cache is flushed.
-    """
+def failures_heard() -> Iterator[list[str]]:
+    """The failures that GDAL reports in the block, which it then does not print."""
     failures: list[str] = []
 
     def listen(level: int, _code: int, message: str) -> None:
@@ -28,14 +25,25 @@ def gdal_errors(failure: str, remedy: str, strict: bool = False) -> Iterator[Non
 
     gdal.PushErrorHandler(listen)
     try:
-        yield
-        if strict and failures:
-            raise RuntimeError
-    except RuntimeError as error:
-        cause = failures[0] if failures else str(error)
-        raise InputError(f"{failure}: {cause.rstrip('. ')}. {remedy}") from error
+        yield failures
     finally:
         gdal.PopErrorHandler()
+
+
+@contextmanager
+def gdal_errors(failure: str, remedy: str, strict: bool = False) -> Iterator[None]:
+    """Turn a GDAL failure in the block into an InputError, and keep GDAL's chatter off the console.
+
+    `strict` counts failures that no call returns, as when a full disk is met while a cache is flushed.
+    """
+    with failures_heard() as failures:
+        try:
+            yield
+            if strict and failures:
+                raise RuntimeError
+        except RuntimeError as error:
+            cause = failures[0] if failures else str(error)
+            raise InputError(f"{failure}: {cause.rstrip('. ')}. {remedy}") from error
 
 
 @contextmanager
@@ -54,6 +62,15 @@ def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
                 put(key, value)
 
 
+def require_driver(name: str, file: str) -> None:
+    """Some builds of GDAL leave the NetCDF and GRIB drivers to packages of their own."""
+    if gdal.GetDriverByName(name) is None:
+        raise InputError(
+            f"{file} cannot be read, because this installation of GDAL has no {name} driver. Install it; with "
+            f"conda the package is libgdal-{name.lower()}."
+        )
+
+
 def required(result: Any) -> Any:
     """A call's result, which is None if it failed with exceptions off. For use within `gdal_errors`."""
     if result is None:
@@ -64,8 +81,13 @@ def required(result: Any) -> Any:
 def close(dataset: Any) -> None:
     """Close a written file, or leave that to its last reference before GDAL 3.7. Only so is a failure raised."""
     if dataset is not None and hasattr(dataset, "Close"):
-        dataset.thisown = False  # or Python frees it a second time after a failure
-        succeeded(dataset.Close())
+        # It must stay Python's own until then, or GDAL 3.12 leaves some kinds of file unfinished.
+        try:
+            succeeded(dataset.Close())
+        except RuntimeError:
+            if dataset.this is not None:
+                dataset.thisown = False  # or Python frees it a second time
+            raise
 
 
 def succeeded(status: int | None) -> None:

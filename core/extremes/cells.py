@@ -67,7 +67,7 @@ def bands_by_year(times: np.ndarray | None, count: int, year_start: int = 1) -> 
     years = []
     for number in range(int(numbers.min()), int(numbers.max()) + 1):
         start = np.datetime64(12 * (number - 1970) + year_start - 1, "M")
-        length = ((start + 12).astype("datetime64[s]") - start.astype("datetime64[s]")).astype(float)
+        length = (start + np.timedelta64(12, "M") - start.astype("datetime64[s]")).astype(float)
         bands = np.flatnonzero(numbers == number)
         years.append(Year(number, bands, durations[bands] / length))
     return years

@@ -179,7 +179,8 @@ class Enlarger:
 class _Spectrum:
     def __init__(self, values: np.ndarray, radius: int) -> None:
         rows, columns = values.shape
-        self.shape = fft.next_fast_len(rows, real=True), fft.next_fast_len(columns, real=True)
+        # True means real values. Before scipy 1.5.4 that argument takes no name.
+        self.shape = fft.next_fast_len(rows, True), fft.next_fast_len(columns, True)
         self._rows, self._columns = slice(2 * radius, rows), slice(2 * radius, columns)
         self._values = fft.rfft2(values.astype(np.float32, copy=False), self.shape)
         self._product = np.empty_like(self._values)

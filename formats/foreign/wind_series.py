@@ -14,6 +14,7 @@ from ...core.feedback import Feedback, listing
 from ...core.wind.definition import GUST, MEAN, WindDefinition
 from ...core.wind.metadata import write_wind
 from ...core.wind.units import UNITS, speed_factor, units_in
+from ..gdal_calls import require_driver
 from ..rasters.grid import Window
 from ..rasters.labels import as_metadata, stated_unit
 from ..rasters.netcdf import is_netcdf
@@ -145,6 +146,7 @@ def _without_padding(source: str) -> str:
             tail = file.read().rstrip(b"\0\r\n\x03 ")
     except OSError:
         return source
+    require_driver("GRIB", Path(source).name)
     if not tail.endswith(b"7777"):
         raise InputError(f"{Path(source).name} ends in the middle of a GRIB message. Fetch it again.")
     return f"/vsisubfile/0_{start + len(tail)},{Path(source).absolute()}"

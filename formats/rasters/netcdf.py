@@ -16,7 +16,7 @@ from osgeo import gdal
 
 from ...core.errors import InputError
 from ..crs import to_wkt
-from ..gdal_calls import gdal_errors, required
+from ..gdal_calls import gdal_errors, require_driver, required
 from .handles import Handles
 
 CRS_TEXTS = ("crs_wkt", "spatial_ref")
@@ -76,6 +76,7 @@ class Netcdf:
         self.path = str(Path(path).absolute())
         self.name = Path(path).name
         self._handles = Handles()
+        require_driver("netCDF", self.name)
         if is_netcdf(self.path) and is_cut_short(Path(self.path)):
             raise InputError(f"{self.name} is shorter than its header says. Fetch or make it again.")
         self.names: list[str] = list(self._group.GetMDArrayNames(["SHOW_ALL=YES"]) or [])
@@ -220,16 +221,18 @@ def decode_times(values: np.ndarray, unit: str, calendar: str = "") -> np.ndarra
     first_month = np.datetime64(12 * (year - 1970) + month - 1, "M")
     if match[1] not in _SECONDS:
         months = np.floor(values * (12 if match[1] == "year" else 1) + 1e-6).astype(np.int64)
-        return (first_month + months).astype("datetime64[s]") + 86400 * (min(day, 28) - 1)
+        return (first_month + months.astype("m8[M]") + np.timedelta64(min(day, 28) - 1, "D")).astype("M8[s]")
     seconds = values * _SECONDS[match[1]] + 86400 * (day - 1) + clock
     length = MODEL_CALENDARS.get(calendar.lower())
     if length is None:
         # The standard calendar is Julian before 1582, and some reanalyses count from the year 1.
         julian = year < 1582 and calendar.lower() != "proleptic_gregorian"
         lag = year // 100 - year // 400 - 2 if julian else 0
-        return first_month.astype("datetime64[s]") + np.rint(seconds + 86400 * lag).astype(np.int64)
+        return first_month + np.rint(seconds + 86400 * lag).astype("timedelta64[s]")
     lengths = [30] * 12 if length == 360 else [31, length - 337, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
     years, rest = np.divmod(seconds + 86400 * sum(lengths[: month - 1]), 86400 * length)
     start = (years.astype(np.int64) + year - 1970).astype("datetime64[Y]")
-    real = ((start + 1).astype("datetime64[D]") - start.astype("datetime64[D]")).astype(float)
-    return start.astype("datetime64[s]") + np.rint(rest * real / length).astype(np.int64)
+    real = ((start + np.timedelta64(1, "Y")).astype("datetime64[D]") - start.astype("datetime64[D]")).astype(
+        float
+    )
+    return start + np.rint(rest * real / length).astype("timedelta64[s]")

@@ -94,7 +94,7 @@ def table_stamps(table: pd.DataFrame, columns: Mapping[str, str], job: Job) -> S
         )
     time = dates + np.rint(np.where(known, seconds, 0) * 1000).astype("timedelta64[ms]")
     return Stamps(
-        _without_jitter(np.where(known, time, np.datetime64("NaT"))),
+        _without_jitter(np.where(known, time, np.datetime64("NaT", "ns"))),
         zoned,
         timed=bool(np.nansum(seconds)) or len(table) == 1,
     )
@@ -228,7 +228,7 @@ def _notice_summer_time(
     time: np.ndarray, stations: np.ndarray, zone: datetime.tzinfo, feedback: Feedback
 ) -> None:
     """Warn if the only repeated stamps are early on the Sundays when summer time ends."""
-    back = np.flatnonzero(np.diff(time) <= np.timedelta64(0)) + 1
+    back = np.flatnonzero(np.diff(time) <= np.timedelta64(0, "s")) + 1
     moments = pd.DatetimeIndex(time[back[stations[back] == stations[back - 1]]])
     if (
         len(moments)

@@ -64,7 +64,7 @@ def _copied(cells: Any, kind: int) -> Any:
     if kind == ogr.OFTDateTime:
         milliseconds = values.astype("datetime64[ms]").view(np.int64)
         known = (np.abs(milliseconds) < 8e12) & ~missing
-        return np.where(known, (milliseconds * 1_000_000).view("datetime64[ns]"), np.datetime64("NaT"))
+        return np.where(known, (milliseconds * 1_000_000).view("datetime64[ns]"), np.datetime64("NaT", "ns"))
     if kind != ogr.OFTString:
         values = values.astype(float if kind == ogr.OFTReal else np.int64)
         return np.where(missing, np.nan, values) if missing.any() else values

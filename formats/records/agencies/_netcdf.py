@@ -12,6 +12,7 @@ import pandas as pd
 from osgeo import gdal
 
 from ....core.errors import InputError
+from ...gdal_calls import require_driver
 from ...rasters.netcdf import MODEL_CALENDARS, SIGNATURES, decode_times, is_cut_short, values_of
 from ...tables.sources import Source
 from ...tables.times import parse_times
@@ -27,6 +28,7 @@ def is_netcdf(source: Source) -> bool:
 @contextmanager
 def variables(source: Source) -> Iterator[dict[str, Any]]:
     """GDAL's arrays by their names."""
+    require_driver("netCDF", source.name)
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         if is_cut_short(source.path or source.read()):
@@ -60,7 +62,7 @@ def times_of(array: Any) -> np.ndarray:
         times = decode_times(np.nan_to_num(values), unit[0], calendar)
         if times is not None:
             known = np.isfinite(values) & (np.abs(times.astype(np.int64)) < 8e9)
-            return np.where(known, times, np.datetime64("NaT")).astype("datetime64[ns]")
+            return np.where(known, times, np.datetime64("NaT", "s")).astype("datetime64[ns]")
     seconds = values * _SECONDS[unit[1].lower()]
     steps = pd.to_timedelta(np.where(np.abs(seconds) < 8e9, np.rint(seconds), np.nan).ravel(), unit="s")
     return (parse_times([unit[2]], "The unit of time")[0] + steps.to_numpy()).reshape(seconds.shape)
