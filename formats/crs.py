@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from osgeo import osr
 
 from ..core.errors import InputError
+from .gdal_calls import failures_heard
 
 WGS84 = "EPSG:4326"
 
@@ -56,6 +57,9 @@ def transform(x: ArrayLike, y: ArrayLike, source: str, target: str) -> tuple[np.
     except (RuntimeError, TypeError):
         moved = np.array([_transform_point(change, point) for point in points])
     moved[~np.isfinite(moved)] = np.nan
+    lost = np.isnan(moved[:, 0]) & np.isfinite(x + y).ravel()
+    if lost.any():
+        _require_datum_grid(points[lost.argmax()], source, target)
     return moved[:, 0].reshape(x.shape), moved[:, 1].reshape(x.shape)
 
 
@@ -64,6 +68,23 @@ def _transformation(source: str, target: str) -> osr.CoordinateTransformation:
         return osr.CoordinateTransformation(spatial_reference(source), spatial_reference(target))
     except RuntimeError as error:
         raise InputError(f"Coordinates cannot be converted: {error}. Check each layer's CRS.") from error
+
+
+def _require_datum_grid(point: list[float], source: str, target: str) -> None:
+    """A point is lost where a system does not reach, but also when PROJ fails to download the shift between datums."""
+    if hasattr(osr, "GetPROJEnableNetwork") and not osr.GetPROJEnableNetwork():
+        return
+    with failures_heard() as failures:
+        try:
+            # A transformation that has failed often no longer says why.
+            _transformation(source, target).TransformPoint(*point)
+        except (RuntimeError, TypeError) as error:
+            failures.append(str(error))
+    if any("Network error" in text or "Cannot open http" in text for text in failures):
+        raise InputError(
+            "Coordinates cannot be converted, because PROJ could not download the grid that links the two datums. "
+            "Connect to the internet, or set the environment variable PROJ_NETWORK to OFF and start again."
+        )
 
 
 def _transform_point(change: osr.CoordinateTransformation, point: list[float]) -> tuple[float, ...]:

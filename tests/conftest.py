@@ -11,6 +11,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Conda's PROJ would download datum grids.
+os.environ["PROJ_NETWORK"] = "OFF"
 
 _spec = importlib.util.spec_from_file_location(
     "windhazard", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]

@@ -44,6 +44,7 @@ def sources(folder):
     return list((ROOT / folder).rglob("*.py"))
 
 
+@pytest.mark.skipif(sys.version_info < (3, 10), reason="Python 3.9 has no list of its own modules")
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_a_layer_imports_only_what_lies_below_it(layer):
     allowed = {layer, *MAY_IMPORT[layer], *sys.stdlib_module_names}

@@ -18,7 +18,7 @@ from osgeo import gdal, ogr, osr
 
 from ...core.errors import InputError
 from ...core.feedback import listing
-from ..crs import WGS84, spatial_reference
+from ..crs import WGS84, transform
 from ..gdal_calls import gdal_options
 from .geopackage import read_rows
 from .layout import table_of_rows, unique_names
@@ -172,12 +172,8 @@ def _with_geometry(frame: pd.DataFrame, shapes: list[Any], crs: Any) -> pd.DataF
             crs.IsProjected() or (crs.IsGeographic() and "ndefined" not in crs.GetName())
         )
         if placed:
-            crs = crs.Clone()
-            crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-            moved = osr.CoordinateTransformation(crs, spatial_reference(WGS84)).TransformPoints(
-                points[known].tolist()
-            )
-            points[known] = np.array(moved)[:, :2]
+            system = crs.ExportToWkt(["FORMAT=WKT2_2018"])
+            points[known] = np.column_stack(transform(points[known, 0], points[known, 1], system, WGS84))
         if placed or (np.abs(points[known]) <= (360, 90)).all():
             return frame.assign(longitude=points[:, 0], latitude=points[:, 1])
     frame = frame.assign(

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from osgeo import gdal, ogr, osr
+from osgeo import gdal, ogr
 
 from ..crs import spatial_reference
 from ..gdal_calls import gdal_errors, succeeded
 from ..rasters.grid import Grid
 from ..rasters.warping import in_memory
-from .geometry_operations import Shape, burned, cells_under, intersection, rectangle, repaired
+from .geometry_operations import Projection, Shape, burned, cells_under, intersection, rectangle, repaired
 from .layer import Vector
 
 
@@ -40,15 +40,12 @@ def cells_of_polygons(
 ) -> Iterator[tuple[dict[str, Any], bytes, tuple[np.ndarray, np.ndarray], float]]:
     """Each polygon's attributes, its repaired shape in the grid's CRS, the rows and columns of the cells
     that it reaches into, and the share of it that lies on the grid."""
-    reference, whole = spatial_reference(grid.crs), rectangle(grid.extent)
-    change = osr.CoordinateTransformation(spatial_reference(polygons.extent().crs), reference)
+    project, whole = Projection(polygons.extent().crs, grid.crs), rectangle(grid.extent)
     with polygons.opened() as layer:
         for feature in layer:
             if feature.GetGeometryRef() is None:
                 continue
-            shape = feature.GetGeometryRef().GetLinearGeometry()
-            succeeded(shape.Transform(change))
-            shape = repaired(shape)[0]
+            shape = repaired(project(feature.GetGeometryRef().GetLinearGeometry()))[0]
             if shape.GetArea():
                 share = intersection(shape, whole).GetArea() / shape.GetArea()
                 yield feature.items(), bytes(shape.ExportToWkb()), _touched(shape, grid), share

@@ -9,7 +9,7 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 
 from ...core.damage.coverage import covered_shares
-from ..crs import Extent, same_crs, spatial_reference
+from ..crs import Extent, same_crs, spatial_reference, transform
 from ..gdal_calls import required, succeeded
 from ..rasters.areas import unit_metres
 from ..rasters.grid import Grid, Window
@@ -24,6 +24,7 @@ LONGEST_EDGE = 500.0
 class Projection:
     def __init__(self, source: str, target: str) -> None:
         self._edge = LONGEST_EDGE / unit_metres(source)
+        self._systems = source, target
         systems = spatial_reference(source), spatial_reference(target)
         self._change = None if same_crs(source, target) else osr.CoordinateTransformation(*systems)
 
@@ -37,6 +38,10 @@ class Projection:
             failed = moved.Transform(self._change)
         except RuntimeError:
             failed = True
+        if failed:
+            left, right, bottom, top = shape.GetEnvelope()
+            # This raises if the cause is a download that failed.
+            transform([left, right], [bottom, top], *self._systems)
         return multipolygon([]) if failed else moved
 
 

@@ -87,7 +87,9 @@ def test_the_zip_works_in_an_empty_profile(archive, tmp_path):
 
 def test_without_pandas_the_plugin_loads_and_says_what_to_install(tmp_path):
     (make_profile(tmp_path).parent / "pandas.py").write_text("raise ImportError('not here')")
-    with pytest.raises(AssertionError, match="apt install python3-pandas"):
+    with pytest.raises(
+        AssertionError, match=r"apt install python3-pandas|conda install -c conda-forge pandas"
+    ):
         qgis_process(tmp_path, "hazardmap")
 
 
@@ -117,7 +119,16 @@ def installed(tmp_path_factory):
         *folder.glob("*.whl"),
         cwd=folder,
     )
-    return {"cwd": folder, "env": {**os.environ, "PYTHONPATH": str(folder / "site")}}
+    # Conda's QGIS is found through this variable.
+    others = [
+        path
+        for path in os.environ.get("PYTHONPATH", "").split(os.pathsep)
+        if path and not Path(path, "windhazard").exists()
+    ]
+    return {
+        "cwd": folder,
+        "env": {**os.environ, "PYTHONPATH": os.pathsep.join([str(folder / "site"), *others])},
+    }
 
 
 def test_the_wheel_holds_the_whole_plugin(installed):

@@ -18,7 +18,6 @@ SKIPPED = {
     "through_qgis_process": "QGIS 3.10 has no qgis_process",
     "test_a_saved_model_is_still_valid": "QGIS 3.10 cannot validate a model",
     "test_a_layers_filter_is_respected": "QGIS 3.10 cannot export that layer",
-    "test_a_layer_imports_only": "Python 3.9 has no list of its own modules",
     "the_overviews_that_gdal_would": "Debian 11's libtiff keeps only one overview, whoever writes them",
     "test_a_full_disk_keeps": "Its own process has no adapter for GDAL 3.2",
 }

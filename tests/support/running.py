@@ -106,9 +106,9 @@ def qgis_process(profile, name, **parameters):
         for key, value in parameters.items()
         for item in (value if isinstance(value, list) else [value])
     ]
-    program = shutil.which("qgis_process.bin") or "qgis_process"
     environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(profile), "PYTHONPATH": ""}
     environment["PATH"] = f"{sys.base_prefix}/bin:{environment['PATH']}"
+    program = shutil.which("qgis_process.bin", path=f"{sys.base_prefix}/bin") or "qgis_process"
     command = [program, "--json", "run", f"windhazard:{name}", "--", *words]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=200)
     assert done.returncode == 0, done.stderr + done.stdout
