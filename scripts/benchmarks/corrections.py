@@ -80,7 +80,7 @@ def _regression() -> list[tuple[str, str, str]]:
     for count in (10, 100):
         few, many = _regression_seconds(count), _regression_seconds(10 * count)
         work = f"`fitregression` on {10 * count:,} stations against {count}"
-        rows.append((work, "12 ×", f"{many / few:.1f} × ({many:.1f} s against {few:.1f} s)"))
+        rows.append((work, "the smaller job", f"{many / few:.1f} × ({many:.1f} s against {few:.1f} s)"))
     return rows
 
 

@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,6 +34,7 @@ Row = tuple[str, str, str]
 COUNTRY, TENTH, PAPER = (3000, 5000), (949, 1581), (600, 800)
 EUROPE_CELLS = 1.5e9
 SECTORS = Sectors(8).labels
+_HAZARD_OUTPUTS = ("LEVELS", "EXCEEDANCE", "CLIMATE")
 
 
 class Cost(NamedTuple):
@@ -111,7 +113,7 @@ def make_job(folder: Path, shape: tuple[int, int], cell: float = 100) -> dict[st
     write_raster(RasterOutput(str(folder / "cover.tif"), ["code"], dtype="uint16"), grid, cover[None])
     write_table(folder / "record.csv", hourly_record(years=14))
     files = {"DEM": "dem.tif", "LANDCOVER": "cover.tif", "RECORD": "record.csv"}
-    files.update({name: f"{name}.tif" for name in ("LEVELS", "EXCEEDANCE", "CLIMATE")})
+    files.update({name: f"{name}.tif" for name in _HAZARD_OUTPUTS})
     return {"STATION": "4430050,3069950 [EPSG:3035]", **{name: folder / file for name, file in files.items()}}
 
 
@@ -194,16 +196,28 @@ def _transforms(job: dict[str, Any]) -> float:
     return seconds(transforms_of(lambda: model.tile(model.grid.whole)))
 
 
+def _side_by_side(job: dict[str, Any], repeats: int) -> float:
+    """What the machine itself gains from its second core, with two runs that share nothing."""
+    twin = {**job, **{name: job[name].with_name(f"other {name}.tif") for name in _HAZARD_OUTPUTS}}
+    gains = []
+    with ThreadPoolExecutor(2) as pool:
+        for _ in range(repeats):
+            alone = cost("hazardmap", **job, THREADS=1)
+            both = pool.map(lambda one: cost("hazardmap", **one, THREADS=1), (job, twin))
+            gains.append(sum(alone.seconds / one.seconds for one in both))
+    return float(np.median(gains))
+
+
 def hazard_rows(folder: Path) -> list[Row]:
     paper = {**make_job(folder / "paper", PAPER, 120), "HEIGHT": 30}
     ours = cost("hazardmap", 3, **paper).seconds
-    floor = _writing([paper[name] for name in ("LEVELS", "EXCEEDANCE", "CLIMATE")], folder / "out.tif")
+    floor = _writing([paper[name] for name in _HAZARD_OUTPUTS], folder / "out.tif")
     floor += _transforms(paper)
     country = make_job(folder / "country", COUNTRY)
     alone, large = in_turn("hazardmap", 5, **country)
     small = cost("hazardmap", 3, **make_job(folder / "tenth", TENTH), THREADS=2)
     share = EUROPE_CELLS / (COUNTRY[0] * COUNTRY[1])
-    stored = sum(country[name].stat().st_size for name in ("LEVELS", "EXCEEDANCE", "CLIMATE"))
+    stored = sum(country[name].stat().st_size for name in _HAZARD_OUTPUTS)
     return [
         (
             "`hazardmap`, 800 x 600, 14 years of hourly data",
@@ -217,6 +231,11 @@ def hazard_rows(folder: Path) -> list[Row]:
         ),
         _scaling("`hazardmap`", large, small),
         _threads("`hazardmap`", alone, large),
+        (
+            "two such runs of one thread, side by side",
+            "one run",
+            f"{_side_by_side(country, 5):.2f} times the work",
+        ),
         (
             "Europe at 100 m, 1.5 billion cells",
             "an estimate from the cost of a tile",
