@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
+from ...core.errors import InputError
 from ..crs import spatial_reference
 from ..gdal_calls import gdal_errors, succeeded
 from ..rasters.grid import Grid
@@ -45,7 +46,14 @@ def cells_of_polygons(
         for feature in layer:
             if feature.GetGeometryRef() is None:
                 continue
-            shape = repaired(project(feature.GetGeometryRef().GetLinearGeometry()))[0]
+            drawn = feature.GetGeometryRef().GetLinearGeometry()
+            moved = project(drawn)
+            if moved.IsEmpty() and not drawn.IsEmpty():
+                raise InputError(
+                    f"A polygon of {polygons.name} lies where the map's coordinate system does not reach. Check "
+                    "the layer's coordinate system, or keep only the polygons near the map."
+                )
+            shape = repaired(moved)[0]
             if shape.GetArea():
                 share = intersection(shape, whole).GetArea() / shape.GetArea()
                 yield feature.items(), bytes(shape.ExportToWkb()), _touched(shape, grid), share
