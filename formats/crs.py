@@ -51,7 +51,7 @@ def transform(x: ArrayLike, y: ArrayLike, source: str, target: str) -> tuple[np.
         raise InputError("A layer has no coordinate system. Assign the right one in the layer's properties.")
     points = np.column_stack([x.ravel(), y.ravel()]).tolist()
     # A transformation takes longer to set up than to use, and threads cannot share one.
-    change = vars(_THIS_THREAD).setdefault("kept", lru_cache(16)(_transformation))(source, target)
+    change = vars(_THIS_THREAD).setdefault("kept", lru_cache(16)(transformation))(source, target)
     try:
         moved = np.array(change.TransformPoints(points))
     except (RuntimeError, TypeError):
@@ -63,7 +63,8 @@ def transform(x: ArrayLike, y: ArrayLike, source: str, target: str) -> tuple[np.
     return moved[:, 0].reshape(x.shape), moved[:, 1].reshape(x.shape)
 
 
-def _transformation(source: str, target: str) -> osr.CoordinateTransformation:
+def transformation(source: str, target: str) -> osr.CoordinateTransformation:
+    """GDAL's object for converting coordinates, for use in one thread."""
     try:
         return osr.CoordinateTransformation(spatial_reference(source), spatial_reference(target))
     except RuntimeError as error:
@@ -77,7 +78,7 @@ def _require_datum_grid(point: list[float], source: str, target: str) -> None:
     with failures_heard() as failures:
         try:
             # A transformation that has failed often no longer says why.
-            _transformation(source, target).TransformPoint(*point)
+            transformation(source, target).TransformPoint(*point)
         except (RuntimeError, TypeError) as error:
             failures.append(str(error))
     if any("Network error" in text or "Cannot open http" in text for text in failures):

@@ -232,7 +232,5 @@ def decode_times(values: np.ndarray, unit: str, calendar: str = "") -> np.ndarra
     lengths = [30] * 12 if length == 360 else [31, length - 337, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
     years, rest = np.divmod(seconds + 86400 * sum(lengths[: month - 1]), 86400 * length)
     start = (years.astype(np.int64) + year - 1970).astype("datetime64[Y]")
-    real = ((start + np.timedelta64(1, "Y")).astype("datetime64[D]") - start.astype("datetime64[D]")).astype(
-        float
-    )
+    real = (start + np.timedelta64(1, "Y") - start.astype("datetime64[D]")).astype(float)
     return start + np.rint(rest * real / length).astype("timedelta64[s]")

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from osgeo import gdal, ogr, osr
+from osgeo import gdal, ogr
 
 from ...core.damage.coverage import covered_shares
-from ..crs import Extent, same_crs, spatial_reference, transform
+from ..crs import Extent, same_crs, spatial_reference, transform, transformation
 from ..gdal_calls import required, succeeded
 from ..rasters.areas import unit_metres
 from ..rasters.grid import Grid, Window
@@ -25,8 +25,7 @@ class Projection:
     def __init__(self, source: str, target: str) -> None:
         self._edge = LONGEST_EDGE / unit_metres(source)
         self._systems = source, target
-        systems = spatial_reference(source), spatial_reference(target)
-        self._change = None if same_crs(source, target) else osr.CoordinateTransformation(*systems)
+        self._change = None if same_crs(source, target) else transformation(source, target)
 
     def __call__(self, shape: Shape) -> Shape:
         """The shape in the target system; empty if that does not reach it."""
@@ -38,11 +37,12 @@ class Projection:
             failed = moved.Transform(self._change)
         except RuntimeError:
             failed = True
-        if failed:
-            left, right, bottom, top = shape.GetEnvelope()
-            # This raises if the cause is a download that failed.
-            transform([left, right], [bottom, top], *self._systems)
-        return multipolygon([]) if failed else moved
+        if not failed:
+            return moved
+        left, right, bottom, top = shape.GetEnvelope()
+        # This raises if the cause is a download that failed.
+        transform([left, right], [bottom, top], *self._systems)
+        return multipolygon([])
 
 
 def is_valid(shape: ogr.Geometry) -> bool:

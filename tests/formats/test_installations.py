@@ -13,7 +13,6 @@ from windhazard.formats.foreign.wind_series import open_gridded
 from windhazard.formats.records import read_record
 
 CONVERSIONS = """
-import sys
 from osgeo import gdal, ogr
 from windhazard.core.errors import InputError
 from windhazard.formats.crs import transform

@@ -87,9 +87,9 @@ def test_the_zip_works_in_an_empty_profile(archive, tmp_path):
 
 def test_without_pandas_the_plugin_loads_and_says_what_to_install(tmp_path):
     (make_profile(tmp_path).parent / "pandas.py").write_text("raise ImportError('not here')")
-    with pytest.raises(
-        AssertionError, match=r"apt install python3-pandas|conda install -c conda-forge pandas"
-    ):
+    in_conda = os.environ.get("CONDA_PREFIX")
+    remedy = "conda install -c conda-forge pandas" if in_conda else "apt install python3-pandas"
+    with pytest.raises(AssertionError, match=remedy):
         qgis_process(tmp_path, "hazardmap")
 
 
